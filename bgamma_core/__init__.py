@@ -1,0 +1,4 @@
+"""Bilateral Gamma models of financial returns."""
+
+from ._errors import DataError as DataError
+from ._reading import *  # noqa: F403

@@ -1,0 +1,1 @@
+"""Files and tickers become price histories."""

@@ -1,0 +1,1 @@
+"""The bgamma dashboard, installed as ``bgamma_dashboard``."""

@@ -1,0 +1,1 @@
+"""The bundled DAX sample; see README.md beside this file."""
