@@ -1,4 +1,5 @@
 """Bilateral Gamma models of financial returns."""
 
 from ._errors import DataError as DataError
+from ._law import *  # noqa: F403
 from ._reading import *  # noqa: F403

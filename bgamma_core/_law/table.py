@@ -1,0 +1,65 @@
+"""Evaluate a costly, smooth function of ln|x| on a large array through a Chebyshev table."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from .._checks import Array
+
+_ORDER = 12
+_NODES = chebyshev.chebpts1(_ORDER)
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
+_TO_POWERS = np.array(
+    [np.pad(chebyshev.cheb2poly(row), (0, _ORDER - 1 - k)) for k, row in enumerate(np.eye(_ORDER))]
+)
+_TOLERANCE = 1e-12
+_MAX_HALVINGS = 14
+_CHUNK = 1 << 14
+
+
+def tabulated(function: Callable[[Array], Array], distances: Array) -> Array:
+    """``function(distances)`` for positive distances, from a few hundred of its values."""
+    logs = np.log(distances)
+    centres, radii, coefficients = _pieces(function, logs.min(), logs.max())
+    borders = (centres + radii)[:-1]
+    powers = np.ascontiguousarray((coefficients @ _TO_POWERS).T)
+    result = np.empty_like(logs)
+    for start in range(0, len(logs), _CHUNK):
+        chunk = logs[start : start + _CHUNK]
+        piece = np.searchsorted(borders, chunk)
+        position = (chunk - centres.take(piece)) / radii.take(piece)
+        total = powers[-1].take(piece)
+        for power in powers[-2::-1]:
+            total *= position
+            total += power.take(piece)
+        result[start : start + _CHUNK] = total
+    return result
+
+
+def _pieces(
+    function: Callable[[Array], Array], low: float, high: float
+) -> tuple[Array, Array, Array]:
+    """Halve intervals of ln|x| until each one's last Chebyshev coefficients are negligible."""
+    high = max(high, low + 1e-3)
+    count = min(int(high - low) + 1, 24)
+    radius = (high - low) / (2 * count)
+    centres = low + radius * (1 + 2 * np.arange(count))
+    finished = []
+    for halvings in range(_MAX_HALVINGS + 1):
+        nodes = np.exp(centres[:, None] + radius * _NODES)
+        values = function(nodes.ravel()).reshape(nodes.shape)
+        coefficients = values @ _TO_CHEBYSHEV.T
+        # Rounding in the nodes themselves leaves noise in proportion to the slope.
+        noise = 4e-16 * (np.abs(centres) + 10) * np.ptp(values, axis=1) / radius
+        allowed = _TOLERANCE * np.maximum(np.abs(values).min(axis=1), 1) + noise
+        good = np.abs(coefficients[:, -2:]).max(axis=1) <= allowed
+        good |= halvings == _MAX_HALVINGS
+        finished.append((centres[good], np.full(good.sum(), radius), coefficients[good]))
+        if good.all():
+            break
+        radius /= 2
+        centres = np.concatenate([centres[~good] - radius, centres[~good] + radius])
+    centres, radii, coefficients = (np.concatenate(part) for part in zip(*finished, strict=True))
+    order = np.argsort(centres)
+    return centres[order], radii[order], coefficients[order]
