@@ -1,5 +1,6 @@
 """Bilateral Gamma models of financial returns."""
 
 from ._errors import DataError as DataError
+from ._fitting import *  # noqa: F403
 from ._law import *  # noqa: F403
 from ._reading import *  # noqa: F403

@@ -1,0 +1,70 @@
+"""Decide whether an optimum supports standard errors, and put any boundary into words."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .likelihood import Expansion
+from .space import LOWER, MAX_SHAPE, UPPER
+
+_HALF_CHI_SQUARED_95 = 1.92
+_NO_ERRORS = " The law is usable, but standard errors would mean nothing and are left out."
+
+
+class Diagnosis(NamedTuple):
+    boundary: str | None
+    note: str | None
+    log_covariance: Array | None  # of the log parameters
+
+
+def log_covariance(top: Expansion, basis: Array) -> Array | None:
+    """The inverse of the observed information, if the likelihood curves down in every direction."""
+    curvatures, axes = np.linalg.eigh(-basis.T @ top.hessian @ basis)
+    if curvatures[0] < 1e-2:  # a factor of e¹⁰ in the parameters would hardly be noticed
+        return None
+    directions = basis @ axes
+    return (directions / curvatures) @ directions.T
+
+
+def diagnose(top: Expansion, basis: Array, x: Array, gain_over_normal: float) -> Diagnosis:
+    boundary = _boundary(top.theta, x, gain_over_normal)
+    covariance = log_covariance(top, basis)
+    if boundary is None and covariance is None:
+        boundary = "flat", "The likelihood is flat in one direction, so other parameters fit as well."
+    if boundary is not None:
+        return Diagnosis(boundary[0], boundary[1] + _NO_ERRORS, None)
+    assert covariance is not None
+    note = None
+    if np.diag(covariance).max() > 0.5**2:
+        note = "The sample fixes the parameters only loosely, so the intervals are approximate."
+    return Diagnosis(None, note, covariance)
+
+
+def _boundary(theta: Array, x: Array, gain_over_normal: float) -> tuple[str, str] | None:
+    high, low = theta > UPPER - 1e-3, theta < LOWER + 1e-3
+    limit = f"{MAX_SHAPE:,.0f}"
+    if x.min() > 0 or x.max() < 0:
+        seen, unseen = ("positive", "downward") if x.min() > 0 else ("negative", "upward")
+        return "one-sided", (
+            f"Boundary: every return is {seen}, so this one-sided sample says little of the {unseen} part."
+        )
+    if high[0] and high[2]:
+        return "normal", (
+            f"Boundary: both shapes stopped at their limit of {limit}. The tails are no heavier "
+            "than a Normal law's, and the fit is Normal in all but name."
+        )
+    for i, part, sign in ((0, "upward", "⁺"), (2, "downward", "⁻")):
+        if high[i]:
+            return "drift", (
+                f"Boundary: α{sign} stopped at its limit of {limit}. The {part} part acts as a steady "
+                f"drift, and only the ratio α{sign}/λ{sign} matters."
+            )
+        if low[i] or high[i + 1]:
+            return "one-sided", f"Boundary: the {part} part has shrunk to almost nothing."
+    if gain_over_normal < _HALF_CHI_SQUARED_95:
+        return "normal", (
+            "Boundary: the sample cannot be told from a Normal one, so the 95% likelihood region "
+            "reaches infinite shapes."
+        )
+    return None

@@ -1,0 +1,127 @@
+"""The log-likelihood with its gradient and Hessian in θ = ln(α⁺, λ⁺, α⁻, λ⁻)."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._checks import Array
+from .._law.convolution import Block, Points, density_blocks, log_density
+from .._law.functions import Parameters, log_tails
+from .._law.gamma import log_peak
+from .nodes import WeightedNodes
+
+_SWAP = [2, 3, 0, 1]  # for x < 0 the two parts trade places
+_STEP = 1e-3
+_STENCIL = np.array(list(itertools.product((-1, 0, 1), repeat=4)))
+_STENCIL = _STENCIL[np.abs(_STENCIL).sum(axis=1) <= 2]
+_STENCIL = np.vstack([_STENCIL, 2 * np.eye(4), -2 * np.eye(4)])
+
+
+class Censored(NamedTuple):
+    """``n`` observations known only to lie between ``low`` and ``high``."""
+
+    n: int
+    low: float
+    high: float
+
+    def loglik(self, law: Parameters) -> Array:
+        size = np.broadcast(*law).size
+        below_low, above_low = log_tails(law, np.full(size, self.low))
+        below_high, above_high = log_tails(law, np.full(size, self.high))
+        # Difference the smaller pair of tails.
+        outer = np.minimum(below_high, above_low)
+        inner = np.where(below_high < above_low, below_low, above_high)
+        return self.n * (outer + np.log(np.maximum(-np.expm1(inner - outer), 1e-300)))
+
+
+class Expansion(NamedTuple):
+    theta: Array
+    value: float
+    gradient: Array
+    hessian: Array
+    log_densities: Array  # at the nodes
+
+
+class Likelihood:
+    """The likelihood of one sample. Its cost does not grow with the number of observations."""
+
+    def __init__(self, observations: Array, censored: Censored | None = None) -> None:
+        self.nodes = WeightedNodes(observations)
+        self.censored = censored
+        self.size = len(observations)
+        self.mean = float(observations.mean())
+
+    def value(self, theta: Array) -> float:
+        law = np.exp(theta)
+        logs = log_density(self._points(law)) + np.log(law[1] + law[3])
+        total = self.nodes.weights @ logs
+        if self.censored:
+            total += self.censored.loglik(Parameters(*law))[0]
+        return float(total)
+
+    def expand(self, theta: Array) -> Expansion:
+        """Louis's identities: the derivatives are moments of those of the two hidden Gamma parts."""
+        law = np.exp(theta)
+        x, weights = self.nodes.x, self.nodes.weights
+        logs, means, products = np.empty(len(x)), np.empty((len(x), 4)), np.empty((len(x), 4, 4))
+        for block in density_blocks(self._points(law)):
+            logs[block.rows], means[block.rows], products[block.rows] = _conditional_moments(block)
+        shapes = law[::2]
+        logs += log_peak(shapes).sum() + np.log(law[1] + law[3])
+
+        up, down = np.where(x > 0, weights, 0), np.where(x > 0, 0, weights)
+        covariances = (products - means[:, :, None] * means[:, None, :]).reshape(-1, 16)
+        covariance = (up @ covariances).reshape(4, 4)
+        covariance += (down @ covariances).reshape(4, 4)[_SWAP][:, _SWAP]
+        factors = np.array([law[0], -law[0], law[2], -law[2]])
+        gradient = factors * (up @ means + (down @ means)[_SWAP])
+        gradient[::2] += self.size * shapes * (theta[::2] - special.digamma(shapes))
+        hessian = covariance * np.outer(factors, factors) + np.diag(gradient)
+        for i, shape, trigamma in zip((0, 2), shapes, special.zeta(2, shapes), strict=True):
+            hessian[i : i + 2, i : i + 2] -= self.size * shape * np.array([[shape * trigamma, -1], [-1, 1]])
+
+        value = float(weights @ logs)
+        if self.censored:
+            extra, slope, curvature = _differences(self.censored, theta)
+            value, gradient, hessian = value + extra, gradient + slope, hessian + curvature
+        return Expansion(theta, value, gradient, hessian, logs)
+
+    def _points(self, law: Array) -> Points:
+        x = self.nodes.x
+        a, rate_a, b, rate_b = np.where(x > 0, law[:, None], law[_SWAP, None])
+        return Points.of(a, rate_a, b, rate_b, np.abs(x))
+
+
+def _conditional_moments(block: Block) -> tuple[Array, Array, Array]:
+    """Per point: the log integral, and the moments of (t, eᵗ − 1) of both parts given their difference."""
+    points, s = block.points, block.s
+    log_reach = points.log_reach(s)
+    statistics = np.empty((4, *s.shape))
+    own, own_excess, other, other_excess = statistics
+    np.expm1(np.subtract(log_reach, points.log_mean_a, out=own), out=own_excess)
+    np.expm1(np.subtract(s, points.log_mean_b, out=other), out=other_excess)
+    logs = points.a * (own - own_excess) + points.b * (other - other_excess) - log_reach
+    top = logs.max(axis=1, keepdims=True)
+    mass = np.exp(logs - top) * block.weights
+    total = mass.sum(axis=1, keepdims=True)
+    weighted = statistics * (mass / total)
+    products = weighted.transpose(1, 0, 2) @ statistics.transpose(1, 2, 0)
+    return (top + np.log(total))[:, 0], weighted.sum(axis=2).T, products
+
+
+def _differences(censored: Censored, theta: Array) -> tuple[float, Array, Array]:
+    """Value, gradient and Hessian of the censored term, by central differences."""
+    # A side's mean moves by √α standard deviations per unit of θ.
+    steps = _STEP / np.sqrt(1 + np.exp(theta[[0, 0, 2, 2]]))
+    values = censored.loglik(Parameters(*np.exp(theta + steps * _STENCIL).T))
+    table = dict(zip(map(tuple, _STENCIL), values, strict=True))
+
+    def at(offset: Array) -> float:
+        return table[tuple(offset)]
+
+    axes = np.eye(4)
+    gradient = np.array([8 * (at(e) - at(-e)) - at(2 * e) + at(-2 * e) for e in axes]) / 12
+    hessian = np.array([[at(e + f) - at(e - f) - at(f - e) + at(-e - f) for f in axes] for e in axes])
+    return at(np.zeros(4)), gradient / steps, hessian / (4 * np.outer(steps, steps))

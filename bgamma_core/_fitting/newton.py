@@ -1,0 +1,60 @@
+"""Newton's method on the exact Hessian, inside the limits of the search space."""
+
+import numpy as np
+
+from .._checks import Array
+from .likelihood import Expansion, Likelihood
+from .space import LOWER, UPPER, mean_of, with_mean
+
+_MAX_STEPS = 150
+_MAX_MOVE = 1.5  # in log parameters, along any one principal axis
+_GAIN_TOLERANCE = 1e-10
+_STALL_TOLERANCE = 1e-4  # the predicted gain that rounding may leave unclaimed
+_AT_LIMIT = 1e-6
+
+
+def newton(likelihood: Likelihood, theta: Array, basis: Array) -> tuple[Expansion, bool]:
+    """Climb from theta along the columns of ``basis``; returns the top and whether it was reached."""
+    here = likelihood.expand(theta)
+    for _ in range(_MAX_STEPS):
+        step = _step(here, basis)
+        gain = here.gradient @ step / 2
+        if gain < _GAIN_TOLERANCE:
+            return here, True
+        with np.errstate(divide="ignore", invalid="ignore"):
+            room = np.where(step > 0, UPPER - here.theta, LOWER - here.theta) / step
+        step = step * min(1.0, room[step != 0].min())
+        for _ in range(14):
+            there = likelihood.expand(_advance(likelihood, here.theta, step))
+            if there.value > here.value:
+                break
+            if gain < 1e-11 * likelihood.size:  # lost in the rounding of the sum
+                return here, True
+            step = step / 3
+        else:
+            return here, bool(gain < _STALL_TOLERANCE)
+        here = there
+    return here, False
+
+
+def _step(here: Expansion, basis: Array) -> Array:
+    """An uphill Newton step that holds still whatever presses against a limit."""
+    at_upper, at_lower = here.theta > UPPER - _AT_LIMIT, here.theta < LOWER + _AT_LIMIT
+    while basis.shape[1]:
+        curvatures, axes = np.linalg.eigh(basis.T @ here.hessian @ basis)
+        moves = (here.gradient @ basis @ axes) / np.maximum(np.abs(curvatures), 1e-12)
+        step = basis @ axes @ np.clip(moves, -_MAX_MOVE, _MAX_MOVE)
+        blocked = (at_upper & (step > 0)) | (at_lower & (step < 0))
+        if not blocked.any():
+            return step
+        # Fix one at a time: holding it may turn the others back inside.
+        basis = basis[:, basis[np.argmax(blocked * np.abs(step))] == 0]
+    return np.zeros(4)
+
+
+def _advance(likelihood: Likelihood, theta: Array, step: Array) -> Array:
+    mean = likelihood.mean
+    if likelihood.censored:  # the best mean is not known, so follow the step's own prediction
+        up, down = np.exp(theta[::2] - theta[1::2])
+        mean = mean_of(theta) + up * (step[0] - step[1]) - down * (step[2] - step[3])
+    return np.clip(with_mean(theta + step, mean), LOWER, UPPER)
