@@ -1,1 +1,20 @@
-"""Files and tickers become price histories."""
+"""Files and tickers become price histories.
+
+`loading.read_grid` turns any source into raw cells, `numbers` and `dates` parse a column of them,
+and `table.find_table` names the columns. None of these knows about prices.
+"""
+
+from .errors import ReadError
+from .history import PriceHistory, TableLayout
+from .limits import READ_LIMITS
+from .prices import load_dax, read_price_table, read_prices
+
+__all__ = [
+    "READ_LIMITS",
+    "PriceHistory",
+    "ReadError",
+    "TableLayout",
+    "load_dax",
+    "read_price_table",
+    "read_prices",
+]

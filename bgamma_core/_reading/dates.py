@@ -1,0 +1,205 @@
+"""A column of cells becomes dates. The order of day and month is decided from the whole column."""
+
+import datetime
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .calendar_words import month_numbers
+from .date_order import choose_order
+from .date_patterns import DATE_ORDERS, Clock, DatePattern, Span, clock_pattern, date_pattern
+from .numbers import number_pattern, parse_numbers
+from .shapes import Cells, Rows, as_text, group_by_shape
+from .stamps import NAT, Durations, Stamps, from_count, from_parts
+
+_SECOND = 1_000_000
+_MINGUO_EPOCH = 1911  # Taiwan's exchanges count years from 1912, in three digits.
+
+
+@dataclass(frozen=True)
+class Dates:
+    """A parsed column. `local` is the time as written, and NaT where a cell is no date."""
+
+    local: Stamps
+    offsets: Durations | None = None  # Ahead of UTC, where the cells say so.
+    order: str | None = None  # "DMY", "MDY" or "YMD", where the cells left a choice.
+    note: str | None = None
+
+
+_Group = tuple[DatePattern, Rows, NDArray[np.uint8]]
+
+
+def parse_dates(cells: Cells, date_order: str | None = None, years_ahead: int = 1) -> Dates:
+    """Read written dates, yyyymmdd integers, Unix times or Excel serial numbers.
+
+    A two-digit year is the latest that is at most `years_ahead` after this one. If the day and
+    the month could be either way round, `ReadError` asks for `date_order`.
+    """
+    texts = as_text(cells)
+    shapes = list(group_by_shape(texts))
+    n_numbers = sum(len(rows) for shape, rows, _ in shapes if number_pattern(shape))
+    shapes = [group for group in shapes if not number_pattern(group[0])]
+    n_written = sum(len(rows) for shape, rows, _ in shapes if date_pattern(shape))
+    if n_numbers > n_written:
+        return _from_numbers(texts, date_order, years_ahead)
+    return _from_written(shapes, texts, date_order, years_ahead)
+
+
+def parse_clock(cells: Cells) -> Durations:
+    """Times of day, as 09:30, 9:30:00 PM or the integers 930 and 93000; NaT for the rest."""
+    texts = as_text(cells)
+    times = np.full(len(texts), np.timedelta64("NaT", "us"))
+    integers = np.full(len(texts), -1)
+    for shape, rows, group in group_by_shape(texts):
+        if clock := clock_pattern(shape):
+            times[rows] = _time_of_day(clock, _digit_matrix(group))
+        elif re.fullmatch("0{1,6}", shape):
+            integers[rows] = group.astype(np.int64)
+    largest = integers.max(initial=0)
+    hhmmss = integers * (10_000 if largest <= 24 else 100 if largest <= 2400 else 1)
+    hour, minute, second = hhmmss // 10_000, hhmmss // 100 % 100, hhmmss % 100
+    valid = (integers >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
+    times[valid] = ((hour * 60 + minute) * 60 + second)[valid].astype("m8[s]")
+    return times
+
+
+def _from_written(
+    shapes: list[tuple[str, Rows, Any]], texts: Any, date_order: str | None, years_ahead: int
+) -> Dates:
+    groups: list[_Group] = [
+        (pattern, rows, _digit_matrix(group))
+        for shape, rows, group in shapes
+        if (pattern := date_pattern(shape))
+    ]
+    months = month_numbers({pattern.month_word or "" for pattern, _, _ in groups})
+    last_year = datetime.date.today().year + years_ahead
+    times = np.zeros(len(texts), dtype="m8[us]")
+    offsets = np.zeros(len(texts), dtype="m8[us]")
+    for pattern, rows, digits in groups:
+        times[rows] = _time_of_day(pattern.clock, digits)
+        offsets[rows] = _offset(pattern.clock, digits)
+
+    def read(order: str) -> Stamps:
+        days = np.full(len(texts), NAT)
+        for pattern, rows, digits in groups:
+            if spans := pattern.readings.get(order):
+                month = months.get(pattern.month_word or "", 1)
+                days[rows] = _days(spans, digits, month, last_year)
+        return days + times
+
+    open_rows = [rows for pattern, rows, _ in groups if _leaves_a_choice(pattern)]
+    zones = offsets if offsets.any() else None
+    if not open_rows:
+        return Dates(read("YMD"), zones)
+    if date_order is not None:
+        return Dates(read(date_order), zones, date_order)
+    readings = {order: read(order) for order in DATE_ORDERS}
+    order, note = choose_order(readings, texts, np.concatenate(open_rows))
+    return Dates(readings[order], zones, order, note)
+
+
+def _leaves_a_choice(pattern: DatePattern) -> bool:
+    return any(pattern.readings.get(order) != pattern.readings.get("YMD") for order in DATE_ORDERS)
+
+
+def _from_numbers(texts: Any, date_order: str | None, years_ahead: int) -> Dates:
+    """The usual number of digits tells years, serials, packed dates and Unix times apart."""
+    values = parse_numbers(texts, fallback=lambda cell: ".").values
+    if not np.isfinite(values).any():
+        return Dates(np.full(len(texts), NAT))
+    typical = float(np.nanmedian(np.abs(values)))
+    width = len(str(int(typical)))
+    if width == 4:
+        return Dates(_from_years(values))
+    if width == 5:
+        stamps = from_count(np.round(values * 86_400), _SECOND, "1899-12-30")
+        return Dates(stamps, note="The dates are Excel serial numbers.")
+    if width == 6:
+        months = from_parts(values // 100, values % 100, 1)
+        if typical < 210_000 and (~np.isnat(months)).sum() >= 0.95 * (values >= 1e5).sum():
+            return Dates(months)
+    if width in (6, 7, 8, 12, 14):
+        packed = _from_packed(values, texts, width + width % 2, date_order, years_ahead)
+        if width != 12 or (~np.isnat(packed.local)).mean() > 0.9:
+            return packed
+    if width < 9:
+        return Dates(np.full(len(texts), NAT))
+    # Some exchanges changed unit part of the way through their history.
+    size = np.maximum(np.abs(values), 1e11 if typical > 1e11 else 0)
+    unit = np.select([size < 1e11, size < 1e14, size < 1e17], [1e6, 1e3, 1.0], 1e-3)
+    return Dates(from_count(values, unit, "1970-01-01"), note="The dates are Unix times, in UTC.")
+
+
+def _from_years(values: NDArray[np.float64]) -> Stamps:
+    """Years, or months written as 1871.01, where a spreadsheet shows October as 1871.1."""
+    hundredths = np.round(values % 1 * 100, 6)
+    return from_parts(values // 1, hundredths if np.nanmax(hundredths) else 1, 1)
+
+
+def _from_packed(
+    values: NDArray[np.float64], texts: Any, width: int, date_order: str | None, years_ahead: int
+) -> Dates:
+    whole = (values % 1 == 0) & (values >= 10 ** (width - 4)) & (values < 10**width)
+    if not whole.any():
+        return Dates(np.full(len(texts), NAT))
+    # A spreadsheet drops the leading zero of 01022020.
+    digits = np.strings.zfill(values[whole].astype(np.int64).astype(f"U{width}"), width)
+    shapes = [("0" * width, np.flatnonzero(whole), digits)]
+    dates = _from_written(shapes, texts, date_order, years_ahead)
+    if width > 6 and date_order is not None and np.isnat(dates.local).all():
+        dates = _from_written(shapes, texts, "YMD", years_ahead)
+    return replace(dates, order=None) if width > 6 and dates.order == "YMD" else dates
+
+
+def _digit_matrix(texts: Any) -> NDArray[np.uint8]:
+    """A row for each of these equally long texts, with each digit's value in its place."""
+    characters = "".join(texts.tolist()).encode("ascii", errors="replace")
+    return np.frombuffer(characters, dtype=np.uint8).reshape(len(texts), -1) - np.uint8(ord("0"))
+
+
+def _integers(digits: NDArray[np.uint8], span: Span | None, default: int = 0) -> NDArray[np.int64]:
+    if span is None:
+        return np.full(len(digits), default)
+    start, end = span
+    return digits[:, start:end] @ 10 ** np.arange(end - start - 1, -1, -1)
+
+
+def _days(spans: dict[str, Span], digits: NDArray[np.uint8], month: int, last_year: int) -> Stamps:
+    year = _integers(digits, spans["year"])
+    year_width = spans["year"][1] - spans["year"][0]
+    if year_width == 2:
+        year = last_year - (last_year - year) % 100
+    elif year_width == 3:
+        year = np.where(year + _MINGUO_EPOCH <= last_year, year + _MINGUO_EPOCH, 0)
+    if "quarter" in spans:
+        return from_parts(year, 3 * _integers(digits, spans["quarter"]) - 2, 1)
+    if "week" in spans:
+        # ISO week 1 is the week of 4 January.
+        fourth = from_parts(year, 1, 4).astype("M8[D]")
+        monday = np.busday_offset(fourth, 0, roll="backward", weekmask="Mon")
+        return (monday + 7 * (_integers(digits, spans["week"]) - 1)).astype(NAT.dtype)
+    months = _integers(digits, spans.get("month"), month)
+    return from_parts(year, months, _integers(digits, spans.get("day"), 1))
+
+
+def _time_of_day(clock: Clock, digits: NDArray[np.uint8]) -> Durations:
+    hour, minute, second = (
+        _integers(digits, clock.spans.get(part)) for part in ("hour", "minute", "second")
+    )
+    valid = (hour <= 24) & (minute < 60) & (second <= 60)
+    if clock.afternoon is not None:
+        hour = np.where(hour <= 12, hour % 12 + 12 * clock.afternoon, hour)
+    micro = ((hour * 60 + minute) * 60 + second) * _SECOND
+    if fraction := clock.spans.get("fraction") or clock.spans.get("milli"):
+        start, end = fraction[0], min(fraction[1], fraction[0] + 6)
+        micro += _integers(digits, (start, end)) * 10 ** (6 - (end - start))
+    return np.where(valid, micro.astype("m8[us]"), np.timedelta64("NaT", "us"))
+
+
+def _offset(clock: Clock, digits: NDArray[np.uint8]) -> Durations:
+    hours = _integers(digits, clock.spans.get("offset_hour"))
+    minutes = _integers(digits, clock.spans.get("offset_minute"))
+    return (clock.offset_sign * (hours * 60 + minutes)).astype("m8[m]")

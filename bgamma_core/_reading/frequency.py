@@ -1,0 +1,68 @@
+"""How often a series is observed, and how many observations make a year."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+_DAY_SECONDS = 86_400
+# The range of the usual gap in days, the name and the periods in a year.
+_CALENDAR = (
+    (6, 8, "weekly", 52.0),
+    (13, 15, "fortnightly", 26.0),
+    (27, 33, "monthly", 12.0),
+    (85, 95, "quarterly", 4.0),
+    (175, 190, "half-yearly", 2.0),
+    (355, 375, "yearly", 1.0),
+)
+
+
+class Frequency(NamedTuple):
+    name: str
+    periods_per_year: float
+
+
+def infer_frequency(index: pd.Index) -> Frequency:
+    """Judge a sorted index by its median gap, which holidays do not move."""
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return Frequency("daily", 252.0)
+    gaps = np.diff(index.to_numpy()) / np.timedelta64(1, "s")
+    gap = float(np.quantile(gaps, 0.5, method="lower"))
+    days = gap / _DAY_SECONDS
+    if days < 0.8:
+        return Frequency(_interval_name(gap), _bars_per_year(index, gap))
+    if days < 1.5 or (len(gaps) < 5 and days < 5):
+        return Frequency("daily", _days_per_year(index))
+    for shortest, longest, name, periods in _CALENDAR:
+        if shortest <= days <= longest:
+            return Frequency(name, periods)
+    return Frequency("irregular", float(f"{365.25 * _DAY_SECONDS / gaps.mean():.3g}"))
+
+
+def _interval_name(seconds: float) -> str:
+    if seconds >= 10:
+        seconds = round(seconds)
+    for unit, length in (("h", 3600), ("min", 60)):
+        if seconds % length == 0:
+            return f"{seconds // length:g}{unit}"
+    return f"{seconds:g}s"
+
+
+def _days_per_year(days: pd.DatetimeIndex) -> float:
+    """252 on an exchange calendar, 312 with six sessions a week, 365 with seven."""
+    counts = np.bincount(days.day_of_week, minlength=7)
+    in_use = counts >= 0.4 * counts.max()
+    if in_use[5:].all() and (in_use.all() or len(days) < 14):
+        return 365.0
+    return 312.0 if in_use.sum() == 6 else 252.0
+
+
+def _bars_per_year(index: pd.DatetimeIndex, gap: float) -> float:
+    per_day = index.normalize().value_counts().sort_index()
+    days = _days_per_year(pd.DatetimeIndex(per_day.index))
+    round_the_clock = (len(index) - 1) * gap >= 0.95 * (index[-1] - index[0]).total_seconds()
+    if round_the_clock and len(per_day) > 1:
+        return float(round(days * _DAY_SECONDS / gap))
+    # The first and last day may be cut short, and a sixth day is usually a part session.
+    whole_days = per_day.iloc[1:-1] if len(per_day) > 2 else per_day.nlargest(1)
+    return float(round(days * (whole_days.mean() if days == 312 else whole_days.median())))

@@ -1,0 +1,129 @@
+"""A price history, and the record of how its table was read."""
+
+import datetime
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from .._errors import DataError
+from .stamps import show
+from .wording import count
+
+Bound = str | int | datetime.date | np.datetime64 | None
+
+
+@dataclass(frozen=True, eq=False)
+class TableLayout:
+    """What the reader decided. A field named like a keyword of `read_prices` is a value for it.
+
+    Attributes:
+        columns: Every series that `column` can pick, by label.
+        column: The label of the series that was read.
+        field: Its column's own name, such as "Adj Close".
+        series: Its ticker, if the table names one.
+        position: Its column's zero-based position.
+        headers: The name of every column, by position.
+        date_column: Position of the dates, negative in a DataFrame's index; None if undated.
+        date_order: "DMY", "MDY" or "YMD"; None if the dates can be read in only one way.
+        decimal: "." or ",".
+        separator: None unless the source is text.
+        encoding: None unless the source is text given as bytes.
+        header_rows: Line numbers of the header, as in the preview's index.
+        sheet: The sheet that was read, one of `sheets`; None unless the source is a workbook.
+        kind: "prices", "returns" or "log_returns".
+        units: "percent" or "fraction" for returns, None for prices.
+        preview: The first rows as text, indexed by line number, with positions as columns.
+    """
+
+    columns: tuple[str, ...]
+    column: str
+    field: str
+    series: str | None
+    position: int
+    headers: tuple[str, ...]
+    date_column: int | None
+    date_order: str | None
+    decimal: str
+    separator: str | None
+    encoding: str | None
+    header_rows: tuple[int, ...]
+    sheet: str | None
+    sheets: tuple[str, ...]
+    kind: str
+    units: str | None
+    preview: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PriceHistory:
+    """One series of prices, oldest first.
+
+    Attributes:
+        prices: Positive levels, indexed by naive local time, or by row number if undated.
+        name: The ticker, column or file that the prices came from.
+        frequency: "daily", "weekly", "monthly", "15min" and so on.
+        periods_per_year: How many returns make a year.
+        notes: What the reader decided, skipped or found suspicious, as plain sentences.
+        layout: How the table was read; None for a download.
+        returns: Log returns, indexed by the later date; one fewer than the prices.
+    """
+
+    prices: pd.Series
+    name: str = "Prices"
+    frequency: str = "daily"
+    periods_per_year: float = 252.0
+    notes: tuple[str, ...] = ()
+    layout: TableLayout | None = None
+    returns: pd.Series = field(init=False)
+
+    def __post_init__(self) -> None:
+        levels = self.prices.to_numpy(dtype=float)
+        if len(levels) < 2 or not (np.isfinite(levels) & (levels > 0)).all():
+            raise DataError("A price history needs at least two prices, all positive and finite.")
+        returns = pd.Series(np.diff(np.log(levels)), self.prices.index[1:], name=self.name)
+        object.__setattr__(self, "returns", returns)
+
+    def __repr__(self) -> str:
+        size = f"{len(self.prices):,} {self.frequency} prices"
+        return f"<PriceHistory {self.name!r}: {size}, {self._span()}>"
+
+    def between(self, start: Bound = None, end: Bound = None) -> "PriceHistory":
+        """The prices from `start` to `end`, both included; None leaves that side open.
+
+        The bounds are dates, or row numbers (the index of `prices`) if the history is undated.
+        An `end` with no time of day includes that whole day, and "1997" the whole year.
+        """
+        index = self.prices.index
+        keep = np.ones(len(index), dtype=bool)
+        if start is not None:
+            keep &= index >= self._bounds("start", start)[0]
+        if end is not None:
+            keep &= index <= self._bounds("end", end)[1]
+        kept = np.flatnonzero(keep)
+        if len(kept) < 2:
+            raise DataError(
+                f"Found {count(len(kept), 'price')} from {start} to {end}, and a return needs "
+                f"two. {self.name} runs from {self._span()}."
+            )
+        return replace(self, prices=self.prices.iloc[kept[0] : kept[-1] + 1])
+
+    def _span(self) -> str:
+        return f"{show(self.prices.index[0])} to {show(self.prices.index[-1])}"
+
+    def _bounds(self, name: str, bound: Bound) -> tuple[object, object]:
+        """The first and last index value that `bound` stands for."""
+        is_number = isinstance(bound, int | float | np.number)
+        if not isinstance(self.prices.index, pd.DatetimeIndex):
+            if not is_number:
+                raise DataError(f"{name} must be a row number, since the prices have no dates.")
+            return bound, bound
+        try:
+            stamp = pd.NaT if is_number else pd.Timestamp(bound).tz_localize(None)
+        except (TypeError, ValueError):
+            stamp = pd.NaT
+        if stamp is pd.NaT:
+            raise DataError(f"{name} must be a date such as '1997-06-30', not {bound!r}.")
+        if isinstance(bound, str):
+            return stamp, pd.Period(bound).end_time if ":" not in bound else stamp
+        return stamp, stamp.to_period("D").end_time if stamp == stamp.normalize() else stamp

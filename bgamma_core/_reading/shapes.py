@@ -1,0 +1,60 @@
+"""Cells grouped by shape: their text with every digit replaced by 0.
+
+A million dates or numbers have only a few shapes. Each shape is interpreted once, and its cells
+are then converted together.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+# A cell is stripped text, or a float where a workbook or DataFrame stored a number.
+Cell = str | float
+Cells = Sequence[Cell] | NDArray[Any]
+Rows = NDArray[np.intp]
+
+LONGEST_VALUE = 80
+_ZEROS = str.maketrans("123456789", "000000000")
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff¹²³⁰⁴-⁹]")
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as text; a whole number has no decimal point."""
+    return cell if isinstance(cell, str) else repr(float(cell)).removesuffix(".0")
+
+
+def as_text(cells: Cells) -> NDArray[np.object_]:
+    cells = np.asarray(cells, dtype=object)
+    if pd.api.types.infer_dtype(cells) == "string":
+        return cells
+    return np.array([cell_text(cell) for cell in cells], dtype=object)
+
+
+def shape_of(text: str) -> str:
+    return _plain(text[: LONGEST_VALUE + 1]).translate(_ZEROS)
+
+
+def group_by_shape(texts: NDArray[np.object_]) -> Iterator[tuple[str, Rows, NDArray[np.object_]]]:
+    """Each shape, with the positions and the normalised text of its cells."""
+    if not len(texts):
+        return
+    joined = "\0".join(texts)
+    if joined.count("\0") >= len(texts):
+        joined = "\0".join(text.replace("\0", "\ufffd") for text in texts)
+    if not joined.isascii():
+        joined = _plain(joined)
+        texts = np.array(joined.split("\0"), dtype=object)
+    codes, shapes = pd.factorize(np.array(joined.translate(_ZEROS).split("\0"), dtype=object))
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    for shape, rows in zip(shapes, groups, strict=True):
+        yield shape, rows, texts[rows]
+
+
+def _plain(text: str) -> str:
+    """Full-width digits and fixed spaces become ASCII; footnote and direction marks go."""
+    return unicodedata.normalize("NFKC", _INVISIBLE.sub("", text))
