@@ -58,7 +58,7 @@ def _data_rows(kinds: NDArray[np.int8]) -> tuple[int, NDArray[np.bool_]]:
     is_number, is_date = kinds == Kind.NUMBER, kinds == Kind.DATE
     with_numbers = is_number.any(axis=1)
     dates = is_date.sum(axis=0)
-    if dates.max(initial=0) >= max(2, min(with_numbers.sum() / 2, 50)):
+    if dates.max(initial=0) >= max(1, min(0.6 * with_numbers.sum(), 50)):
         key = int((dates >= min(dates.max() / 2, 50)).argmax())
         return key, is_date[:, key]
     if not with_numbers.any():

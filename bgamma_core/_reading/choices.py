@@ -100,14 +100,14 @@ def one_per_series(table: Table, choices: list[Choice]) -> list[Choice]:
     best = pick(table, choices, None)
     names = {choice.series for choice in choices}
     roles = Counter(choice.role for choice in choices)
-    fields = len(roles.keys() - {Role.UNKNOWN}) > 1 and roles[Role.UNKNOWN] <= len(choices) / 2
+    has_bars = best.role <= Role.LAST or roles[Role.OTHER_PRICE] > 1
     if len(names) > 1 and len(choices) > len(names):
         by_series: dict[str, Choice] = {}
         for choice in choices:
             if choice.series not in by_series or choice.role < by_series[choice.series].role:
                 by_series[choice.series] = choice
         return list(by_series.values())
-    if fields or best.role == Role.RETURN:
+    if (has_bars and roles[Role.UNKNOWN] <= len(choices) / 2) or best.role == Role.RETURN:
         return [choice for choice in choices if choice.role == best.role]
     # Among tickers, LOW is a company.
     return [choice for choice in choices if choice.role < Role.RETURN]

@@ -27,8 +27,9 @@ def choose_order(
     # One mistyped date must not outvote the calendar, so near ties stay in.
     orders = [order for order in readings if valid[order].sum() >= most - most // 50]
     orders.sort(key=lambda order: -valid[order].sum())
+    if valid["YMD"].sum() < most:
+        _refuse_mixed(valid, texts, open_rows)
     if not most or _agree(readings, orders):
-        _refuse_mixed(valid, orders[0], texts, open_rows)
         return orders[0], None
 
     for score, margin in ((_sortedness, 0.98), (_steadiness, 0.6)):
@@ -67,11 +68,11 @@ def _by_convention(orders: list[str], example: str) -> list[str]:
 
 
 def _refuse_mixed(
-    valid: dict[str, NDArray[np.bool_]], order: str, texts: NDArray[np.object_], open_rows: Rows
+    valid: dict[str, NDArray[np.bool_]], texts: NDArray[np.object_], open_rows: Rows
 ) -> None:
     """With both 13/01 and 01/13 in a column, no one can tell what 01/02 means."""
     only_day, only_month = valid["DMY"] & ~valid["MDY"], valid["MDY"] & ~valid["DMY"]
-    if order != "YMD" and only_day.any() and only_month.any():
+    if min(only_day.sum(), only_month.sum()) > max(only_day.sum(), only_month.sum()) / 100:
         raise ReadError(
             f"The dates mix day first ({quote(texts[open_rows[only_day.argmax()]])}) and month "
             f"first ({quote(texts[open_rows[only_month.argmax()]])}). Correct the file, or pass "

@@ -14,7 +14,7 @@ _MORNING = r"a\.? ?m\b\.?|上午|午前|오전"
 _AFTERNOON = r"p\.? ?m\b\.?|下午|午後|오후"
 _MERIDIEM = f"(?:{_MORNING}|{_AFTERNOON})"
 _ZONE = (
-    rf"[ -]?{_MERIDIEM}? ?(?:[a-z]{{1,5}} ?)?"
+    rf"(?:[ -]?{_MERIDIEM})? ?(?:[a-z]{{1,5}} ?)?"
     r"(?:(?P<sign>[-+−])(?P<offset_hour>00?):?(?P<offset_minute>00)?(?![-0]))?"
     r"(?: ?\([^0]*\)| [a-z]+/[a-z_]+| [a-z]{2,5}$)?"
 )

@@ -111,7 +111,8 @@ def _from_numbers(texts: Any, date_order: str | None, years_ahead: int) -> Dates
     if not np.isfinite(values).any():
         return Dates(np.full(len(texts), NAT))
     typical = float(np.nanmedian(np.abs(values)))
-    width = len(str(int(typical)))
+    # Only Unix times can be negative.
+    width = 10 if np.nanmin(values) < -1e5 else len(str(int(typical)))
     if width == 4:
         return Dates(_from_years(values))
     if width == 5:

@@ -33,14 +33,16 @@ def find_header(
     main = _field_row(candidates, numeric)
     fields, series, used = candidates[main], blank, [main]
     for row in (main + 1, main - 1, main + 2, main - 2):
-        if row in candidates and _names_series(candidates[row], fields, numeric):
-            series = _fill_right(candidates[row])
+        if row in above and _names_series(above[row], fields, numeric):
+            series = _fill_right(above[row])
             filled = _fill_right(fields)
             fields = [filled[i] if i in numeric else name for i, name in enumerate(fields)]
             used.append(row)
             break
     # pandas writes the name of the index on a row of its own, under the others.
     for row, names in above.items():
+        if grid.widths is not None and grid.widths[row] == 1:
+            continue
         if row > main and row not in candidates and role_of(names[0]) in (Role.DATE, Role.TIME):
             fields = [new or old for new, old in zip(names, fields, strict=True)]
             used.append(row)
@@ -80,7 +82,8 @@ def _names_series(names: list[str], fields: list[str], numeric: list[int]) -> bo
     """Whether a row beside the field names says which instrument each column belongs to."""
     filled = _fill_right(names)
     own = [fields[i] for i in numeric]
-    pairs = {(fields[i], filled[i]) for i in numeric}
+    spread = _fill_right(fields)
+    pairs = {(spread[i], filled[i]) for i in numeric}
     if len(pairs) > len(set(own)) and len({filled[i] for i in numeric}) > 1:
         return True
     labelled = role_of(names[0]) == Role.SYMBOL or role_of(fields[0]) == Role.PRICE

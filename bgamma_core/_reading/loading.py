@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from .shapes import as_text
 from .sources import FileSource, read_source
 from .workbooks import is_workbook, workbook_grid
 
-Source = FileSource | pd.Series | pd.DataFrame
+Source: TypeAlias = FileSource | pd.Series | pd.DataFrame
 
 
 def read_grid(

@@ -22,7 +22,9 @@ def from_parts(year: ArrayLike, month: ArrayLike, day: ArrayLike) -> Stamps:
     return np.where(valid & (dates < month_starts + 1), dates.astype(NAT.dtype), NAT)
 
 
-def from_count(counts: NDArray[np.float64], microseconds_each: ArrayLike, epoch: str) -> Stamps:
+def from_count(
+    counts: NDArray[np.float64], microseconds_each: float | NDArray[np.float64], epoch: str
+) -> Stamps:
     origin = np.datetime64(epoch, "us")
     first, last = (np.datetime64(str(year), "us") - origin for year in (_FIRST_YEAR, _LAST_YEAR))
     micro = np.round(np.clip(counts, -1e30, 1e30) * microseconds_each)

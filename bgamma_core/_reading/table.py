@@ -138,7 +138,7 @@ def _aligned(table: Table) -> Table:
         return replace(table, header=Header((), [""] * grid.n_columns, header.series))
     if spaced or grid.separator == ",":
         for row in np.flatnonzero(widths > named):
-            _refuse_split_number(grid, table.body.start + row, named)
+            _refuse_split_number(grid, table.body.start + int(row), named)
     return table
 
 

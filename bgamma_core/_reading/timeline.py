@@ -122,7 +122,9 @@ def _is_numeric_date(table: Table, position: int, kind: Kind) -> bool:
         return True
     steps = np.diff(valid) / DAY
     steps = steps[steps != 0]
-    if not len(steps) or max((steps > 0).mean(), (steps < 0).mean()) < 0.95:
+    if not len(steps):
+        return position == 0 and len(as_text(cells)[0]) == len("yyyymmdd")
+    if max((steps > 0).mean(), (steps < 0).mean()) < 0.95:
         return False
     recent = valid.max() < np.datetime64("today") + 366 * DAY
     steady = np.isclose(np.abs(steps), np.median(np.abs(steps)), rtol=0.15).mean() >= 0.5

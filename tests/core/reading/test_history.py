@@ -1,0 +1,95 @@
+"""The bundled sample, windows of a history, and frequencies of synthetic calendars."""
+
+import dataclasses
+import datetime
+import math
+import pickle
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bgamma_core as bg
+
+
+def test_the_dax_sample():
+    dax = bg.load_dax()
+    assert (dax.name, dax.frequency, dax.periods_per_year) == ("DAX", "daily", 252)
+    assert (len(dax.prices), len(dax.returns)) == (751, 750)
+    assert dax.returns["1996-01-03"] == pytest.approx(math.log(2326.18 / 2307.70), rel=1e-12)
+    assert dax.prices.index[-1] == pd.Timestamp("1998-12-30")
+
+
+def test_the_sample_loads_without_the_installed_data_package(monkeypatch):
+    monkeypatch.setitem(sys.modules, "bgamma_core.data", None)
+    assert len(bg.load_dax().prices) == 751
+
+
+def test_a_history_is_frozen_and_picklable():
+    dax = bg.load_dax()
+    copy = pickle.loads(pickle.dumps(dax))
+    assert copy.returns.equals(dax.returns)
+    assert copy.layout.preview.equals(dax.layout.preview)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        dax.name = "Other"
+    with pytest.raises(bg.DataError, match="positive"):
+        bg.PriceHistory(pd.Series([1.0, 0.0]))
+
+
+def test_between_includes_both_ends():
+    dax = bg.load_dax()
+    window = dax.between("1996-01-03", datetime.date(1996, 1, 5))
+    assert window.prices.tolist() == [2326.18, 2332.81, 2315.66]
+    assert window.returns.equals(dax.returns.iloc[1:3])
+    assert dax.between("1997", "1997").prices.equals(dax.prices[dax.prices.index.year == 1997])
+
+
+@pytest.mark.parametrize(
+    ("end", "n"), [("2021-03-02", 48), (datetime.date(2021, 3, 2), 48), ("2021-03-02 05:00", 30)]
+)
+def test_an_end_without_a_time_includes_its_whole_day(end, n):
+    hours = pd.date_range("2021-03-01", periods=100, freq="h")
+    assert len(bg.read_prices(pd.Series(5.0, hours)).between(None, end).prices) == n
+
+
+def test_undated_windows_go_by_row_number():
+    history = bg.read_prices(pd.Series([5.0, 6, 5.5, 7, 8]))
+    assert history.between(1, 3).prices.to_dict() == {1: 6, 2: 5.5, 3: 7}
+    with pytest.raises(bg.DataError, match="row number"):
+        history.between("2021-01-01")
+
+
+@pytest.mark.parametrize(
+    ("start", "words"), [("2005-01-01", "runs from 1996-01-02"), ("soon", "a date"), (3, "a date")]
+)
+def test_bad_windows(start, words):
+    with pytest.raises(bg.DataError, match=words):
+        bg.load_dax().between(start)
+
+
+def calendar(step, periods=200):
+    return pd.date_range("2001-01-01", periods=periods, freq=step)
+
+
+HALF_HOURS = calendar("30min", 2000)
+SESSIONS = HALF_HOURS[HALF_HOURS.indexer_between_time("09:30", "15:30")]
+
+
+@pytest.mark.parametrize(
+    ("index", "frequency", "periods"),
+    [
+        (calendar("B"), "daily", 252),
+        (calendar("B") - pd.Timedelta(days=1), "daily", 252),
+        (calendar("D"), "daily", 365),
+        (calendar("W"), "weekly", 52),
+        (calendar("BME"), "monthly", 12),
+        (calendar("QS"), "quarterly", 4),
+        (calendar("YE", 20), "yearly", 1),
+        (calendar("h", 500), "1h", 365 * 24),
+        (SESSIONS[SESSIONS.day_of_week < 5], "30min", 252 * 13),
+    ],
+)
+def test_frequencies(index, frequency, periods):
+    history = bg.read_prices(pd.Series(np.linspace(10, 11, len(index)), index))
+    assert (history.frequency, history.periods_per_year) == (frequency, periods)
