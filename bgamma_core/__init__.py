@@ -3,4 +3,7 @@
 from ._errors import DataError as DataError
 from ._fitting import *  # noqa: F403
 from ._law import *  # noqa: F403
+from ._measures import *  # noqa: F403
+from ._paths import *  # noqa: F403
+from ._pricing import *  # noqa: F403
 from ._reading import *  # noqa: F403

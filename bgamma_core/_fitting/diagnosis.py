@@ -31,7 +31,10 @@ def diagnose(top: Expansion, basis: Array, x: Array, gain_over_normal: float) ->
     boundary = _boundary(top.theta, x, gain_over_normal)
     covariance = log_covariance(top, basis)
     if boundary is None and covariance is None:
-        boundary = "flat", "The likelihood is flat in one direction, so other parameters fit as well."
+        boundary = (
+            "flat",
+            "The likelihood is flat in one direction, so other parameters fit as well.",
+        )
     if boundary is not None:
         return Diagnosis(boundary[0], boundary[1] + _NO_ERRORS, None)
     assert covariance is not None

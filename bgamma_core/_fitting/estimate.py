@@ -24,8 +24,6 @@ _FREE = np.eye(4)
 _EQUAL_SHAPES = np.array([[1.0, 0, 0], [0, 1, 0], [1, 0, 0], [0, 0, 1]])
 # Where other local maxima lie: either part a drift, a near-Normal law, a spike at zero.
 _OTHER_SHAPES = ((1, 1), (300, 2), (2, 300), (30, 30), (0.3, 0.3))
-# An optimum with smaller errors in its log parameters is trusted without other starts.
-_WELL_DETERMINED = 0.5
 
 
 def fit(
@@ -71,7 +69,7 @@ def fit(
         is_first = best is None
         if best is None or top.value > best[0].value + 1e-7:
             best = top, converged
-        if is_first and converged and _is_well_determined(top, basis):
+        if is_first and converged and _is_well_determined(top, basis, len(x)):
             break
     assert best is not None
     top, converged = best
@@ -84,7 +82,9 @@ def fit(
     notes = (
         _zeros_note(sample, censored, scale),
         diagnosis.note,
-        None if converged else "The search stopped before it converged; this is the best law found.",
+        None
+        if converged
+        else "The search stopped before it converged; this is the best law found.",
     )
     return Fit(
         law=law_of(Parameters(*values)),
@@ -154,7 +154,7 @@ def _starts(x: Array, first: Parameters | None, equal_shapes: bool) -> Iterator[
         except ValueError:
             pass
         else:  # one crash drags the moment estimate far from the optimum
-            first = moments if 0.4 < min(moments[::2]) and max(moments[::2]) < MAX_SHAPE else None
+            first = moments if min(moments[::2]) > 0.4 and max(moments[::2]) < MAX_SHAPE else None
     if first is not None:
         theta = np.clip(np.log(first), LOWER, UPPER)
         if equal_shapes:
@@ -165,12 +165,16 @@ def _starts(x: Array, first: Parameters | None, equal_shapes: bool) -> Iterator[
             yield with_shapes(a, b, mean, equal_shapes)
 
 
-def _is_well_determined(top: Expansion, basis: Array) -> bool:
+def _is_well_determined(top: Expansion, basis: Array, size: int) -> bool:
+    """Rival maxima appear in small samples and on flat likelihoods; otherwise one start is enough."""
+    largest_log_error = 1.5 if size >= 200 else 0.5
     covariance = log_covariance(top, basis)
-    return covariance is not None and np.diag(covariance).max() < _WELL_DETERMINED**2
+    return covariance is not None and np.diag(covariance).max() < largest_log_error**2
 
 
-def _censored(sample: Sample, zeros: str, resolution: float | None, scale: float) -> Censored | None:
+def _censored(
+    sample: Sample, zeros: str, resolution: float | None, scale: float
+) -> Censored | None:
     """The zeros as an interval of standardised returns, if they are to be kept."""
     if one_of("zeros", zeros, ("drop", "censor")) == "drop":
         if resolution is not None:

@@ -29,7 +29,9 @@ def hooke_jeeves(likelihood: Likelihood, theta: Array, basis: Array) -> tuple[Ex
         return np.clip(with_mean(np.array([log_a, half, log_b, half]), point[3]), LOWER, UPPER)
 
     def height(point: Array) -> float:
-        inside = LOWER[0] - _FIRST_STEP <= point[:2].min() and point[:2].max() <= UPPER[0] + _FIRST_STEP
+        inside = (
+            LOWER[0] - _FIRST_STEP <= point[:2].min() and point[:2].max() <= UPPER[0] + _FIRST_STEP
+        )
         return likelihood.value(theta_of(point)) if inside else -np.inf
 
     scale = np.logaddexp(theta[1], theta[3]) - natural_rate(theta[0], theta[2])

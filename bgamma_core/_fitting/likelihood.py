@@ -80,7 +80,9 @@ class Likelihood:
         gradient[::2] += self.size * shapes * (theta[::2] - special.digamma(shapes))
         hessian = covariance * np.outer(factors, factors) + np.diag(gradient)
         for i, shape, trigamma in zip((0, 2), shapes, special.zeta(2, shapes), strict=True):
-            hessian[i : i + 2, i : i + 2] -= self.size * shape * np.array([[shape * trigamma, -1], [-1, 1]])
+            hessian[i : i + 2, i : i + 2] -= (
+                self.size * shape * np.array([[shape * trigamma, -1], [-1, 1]])
+            )
 
         value = float(weights @ logs)
         if self.censored:
@@ -97,18 +99,22 @@ class Likelihood:
 def _conditional_moments(block: Block) -> tuple[Array, Array, Array]:
     """Per point: the log integral, and the moments of (t, eᵗ − 1) of both parts given their difference."""
     points, s = block.points, block.s
-    log_reach = points.log_reach(s)
-    statistics = np.empty((4, *s.shape))
-    own, own_excess, other, other_excess = statistics
-    np.expm1(np.subtract(log_reach, points.log_mean_a, out=own), out=own_excess)
-    np.expm1(np.subtract(s, points.log_mean_b, out=other), out=other_excess)
-    logs = points.a * (own - own_excess) + points.b * (other - other_excess) - log_reach
+    statistics = np.empty((5, *s.shape))
+    own, own_excess, other, other_excess, ones = statistics
+    other_ratio = np.exp(np.subtract(s, points.log_mean_b, out=other))
+    own_ratio = other_ratio * np.exp(points.log_mean_b - points.log_mean_a)
+    own_ratio += np.exp(points.log_z - points.log_mean_a)
+    np.log(own_ratio, out=own)
+    np.subtract(own_ratio, 1, out=own_excess)
+    np.subtract(other_ratio, 1, out=other_excess)
+    ones.fill(1)  # so that one product gives the total, the means and the second moments
+    logs = points.a * (own - own_excess) + points.b * (other - other_excess) - own
     top = logs.max(axis=1, keepdims=True)
-    mass = np.exp(logs - top) * block.weights
-    total = mass.sum(axis=1, keepdims=True)
-    weighted = statistics * (mass / total)
-    products = weighted.transpose(1, 0, 2) @ statistics.transpose(1, 2, 0)
-    return (top + np.log(total))[:, 0], weighted.sum(axis=2).T, products
+    weighted = statistics * (np.exp(logs - top) * block.weights)
+    sums = weighted.transpose(1, 0, 2) @ statistics.transpose(1, 2, 0)
+    total = sums[:, 4, 4]
+    moments = sums / total[:, None, None]
+    return (top - points.log_mean_a)[:, 0] + np.log(total), moments[:, 4, :4], moments[:, :4, :4]
 
 
 def _differences(censored: Censored, theta: Array) -> tuple[float, Array, Array]:
@@ -123,5 +129,7 @@ def _differences(censored: Censored, theta: Array) -> tuple[float, Array, Array]
 
     axes = np.eye(4)
     gradient = np.array([8 * (at(e) - at(-e)) - at(2 * e) + at(-2 * e) for e in axes]) / 12
-    hessian = np.array([[at(e + f) - at(e - f) - at(f - e) + at(-e - f) for f in axes] for e in axes])
+    hessian = np.array(
+        [[at(e + f) - at(e - f) - at(f - e) + at(-e - f) for f in axes] for e in axes]
+    )
     return at(np.zeros(4)), gradient / steps, hessian / (4 * np.outer(steps, steps))

@@ -78,4 +78,6 @@ def _interval(sign: float, logs: Array) -> _Interval:
     for start in range(0, len(logs), _CHUNK):
         positions = (logs[start : start + _CHUNK] - centre) / radius
         sums += chebyshev.chebvander(positions, _ORDER - 1).sum(axis=0)
-    return _Interval(sign, logs, sign * np.exp(centre + radius * _NODES), sums @ _TO_CHEBYSHEV, True)
+    return _Interval(
+        sign, logs, sign * np.exp(centre + radius * _NODES), sums @ _TO_CHEBYSHEV, True
+    )

@@ -106,7 +106,9 @@ class Fit:
         return str(self.summary())
 
     def __repr__(self) -> str:
-        return f"Fit(law={self.law}, loglik={self.loglik:.5f}, n={self.n}, converged={self.converged})"
+        return (
+            f"Fit(law={self.law}, loglik={self.loglik:.5f}, n={self.n}, converged={self.converged})"
+        )
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()

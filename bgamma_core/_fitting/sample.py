@@ -30,7 +30,9 @@ def prepare(returns: Any, rate: float = 0.0) -> Sample:
         kept = kept[kept != rate] - rate
     n_zeros = len(values) - len(kept)
     if len(values) > 1 and np.ptp(values) <= 1e-9 * np.abs(values[0]):
-        raise DataError(f"The returns are constant (all {values[0]:.6g}), so there is no law to fit.")
+        raise DataError(
+            f"The returns are constant (all {values[0]:.6g}), so there is no law to fit."
+        )
     if len(kept) < MIN_RETURNS:
         zeros = f" once its {n_zeros:,} zeros are set aside" if n_zeros else ""
         raise DataError(
@@ -70,7 +72,7 @@ def as_vector(returns: Any) -> Array:
 def is_zero(values: Array) -> np.ndarray:
     """Exact zeros, and the floating-point dust that stands for them."""
     sizes = np.abs(values)
-    zero = sizes < 1e-300
+    zero = sizes < 1e-280
     if zero.all():
         return zero
     typical = sizes.mean()

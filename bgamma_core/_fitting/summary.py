@@ -50,7 +50,9 @@ def summarise(fit: "Fit") -> Summary:
 
     rule = "-" * _WIDTH
     notes = [textwrap.fill(f"Note: {note}", _WIDTH) for note in fit.notes]
-    summary = Summary("\n".join([title, *facts, rule, line(_HEADER), *map(line, rows), rule, *notes]))
+    summary = Summary(
+        "\n".join([title, *facts, rule, line(_HEADER), *map(line, rows), rule, *notes])
+    )
     body = "".join(f"<tr>{tags('td', row)}</tr>" for row in rows)
     summary._html = (
         f"<div><p><b>{html.escape(title)}</b><br>{'<br>'.join(map(html.escape, facts))}</p>"

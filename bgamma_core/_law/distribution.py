@@ -139,7 +139,11 @@ class BilateralGamma:
         return -math.inf, math.inf
 
     def rvs(
-        self, size: int | tuple[int, ...] | None = None, random_state: Seed = None, *, rng: Seed = None
+        self,
+        size: int | tuple[int, ...] | None = None,
+        random_state: Seed = None,
+        *,
+        rng: Seed = None,
     ) -> Any:
         """Exact random draws. ``rng`` and ``random_state`` are two names for the seed or generator."""
         if rng is not None and random_state is not None:
@@ -276,7 +280,9 @@ class BilateralGamma:
 
 def parameters_of(law: BilateralGamma) -> Parameters:
     if not isinstance(law, BilateralGamma):
-        raise TypeError(f"Expected a BilateralGamma law (such as fit.law), not {type(law).__name__}.")
+        raise TypeError(
+            f"Expected a BilateralGamma law (such as fit.law), not {type(law).__name__}."
+        )
     return Parameters(law.alpha_plus, law.lambda_plus, law.alpha_minus, law.lambda_minus)
 
 

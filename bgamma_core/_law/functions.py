@@ -32,7 +32,10 @@ class Parameters(NamedTuple):
         return self._replace(alpha_plus=self.alpha_plus * t, alpha_minus=self.alpha_minus * t)
 
     def take(self, rows: np.ndarray) -> "Parameters":
-        return Parameters(*(value[rows] if np.ndim(value) else value for value in self))
+        return Parameters(*(value[rows] if _is_array(value) else value for value in self))
+
+    def is_single(self) -> bool:
+        return not any(map(_is_array, self))
 
     def mean(self) -> Any:
         return self.alpha_plus / self.lambda_plus - self.alpha_minus / self.lambda_minus
@@ -86,7 +89,10 @@ def probability_positive(law: Parameters) -> Array:
     """P(X > 0): a Beta probability, computed from whichever of the two rate ratios is smaller."""
     a, rate_a, b, rate_b = law
     total = rate_a + rate_b
-    direct, complement = special.betainc(b, a, rate_b / total), special.betaincc(a, b, rate_a / total)
+    direct, complement = (
+        special.betainc(b, a, rate_b / total),
+        special.betaincc(a, b, rate_a / total),
+    )
     return np.where(rate_b < rate_a, direct, complement)
 
 
@@ -141,7 +147,7 @@ def _falling(kernel: Kernel, law: Parameters, x: Array) -> Array:
 
 
 def _evaluate(kernel: Kernel, law: Parameters, x: Array) -> Array:
-    if len(x) > _TABLE_FROM and not any(np.ndim(value) for value in law):
+    if len(x) > _TABLE_FROM and law.is_single():
         return tabulated(lambda nodes: kernel(law, nodes), x)
     return kernel(law, x)
 
@@ -169,6 +175,10 @@ def _logpdf_at_zero(law: Parameters) -> Array:
     return np.where(shape > 1, value - np.log(np.maximum(excess, 1e-300)), np.inf)
 
 
+def _is_array(value: Any) -> bool:
+    return getattr(value, "ndim", 0) > 0
+
+
 def _log_complement(log_p: Array) -> Array:
     with np.errstate(divide="ignore"):
         return np.where(log_p > -0.7, np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
@@ -176,5 +186,4 @@ def _log_complement(log_p: Array) -> Array:
 
 def _log_ratio(rate: Any, shift: Any) -> Any:
     """ln((rate + shift) / rate), precise both for a small shift and for one close to −rate."""
-    ratio = shift / rate
-    return np.where(ratio > -0.5, np.log1p(np.maximum(ratio, -0.5)), np.log((rate + shift) / rate))
+    return np.sign(shift) * np.log1p(abs(shift) / np.minimum(rate, rate + shift))

@@ -1,0 +1,23 @@
+"""A real-world law gives rise to martingale measures."""
+
+from .entropy import (
+    are_equivalent,
+    entropy_curve,
+    least_entropy,
+    min_entropy_lambda,
+    relative_entropy,
+)
+from .martingale import esscher_lambda, is_martingale, least_lambda, martingale_law, phi
+
+__all__ = [
+    "are_equivalent",
+    "entropy_curve",
+    "esscher_lambda",
+    "is_martingale",
+    "least_entropy",
+    "least_lambda",
+    "martingale_law",
+    "min_entropy_lambda",
+    "phi",
+    "relative_entropy",
+]

@@ -1,0 +1,107 @@
+"""Equivalence, relative entropy, and the martingale measures closest to the real-world one."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from .._checks import Array, positive
+from .._law.distribution import BilateralGamma, parameters_of
+from .._law.functions import Parameters
+from .martingale import least_lambda, martingale_parameters
+
+
+def are_equivalent(q: BilateralGamma, p: BilateralGamma) -> bool:
+    """Whether the two processes have equivalent measures, which is so exactly if the shapes agree."""
+    shapes = zip(parameters_of(q)[::2], parameters_of(p)[::2], strict=True)
+    return all(math.isclose(one, other, rel_tol=1e-12) for one, other in shapes)
+
+
+def relative_entropy(q: BilateralGamma, p: BilateralGamma, t: float = 1.0) -> float:
+    """E_Q[ln dQ/dP] over time t; +inf if the shapes differ.
+
+    It is t · (α⁺ f(λ⁺_P/λ⁺_Q) + α⁻ f(λ⁻_P/λ⁻_Q)) with f(x) = x − 1 − ln x.
+    """
+    t = positive("t", t)
+    return t * float(_entropy(parameters_of(q), p)) if are_equivalent(q, p) else math.inf
+
+
+def entropy_curve(law: BilateralGamma, lam: ArrayLike) -> Any:
+    """The entropy of Q_λ relative to ``law`` per unit of time, for each λ."""
+    return _entropy(martingale_parameters(law, lam), law)[()]
+
+
+def min_entropy_lambda(law: BilateralGamma) -> float:
+    """The λ whose Q_λ has the least entropy relative to ``law``."""
+
+    def slope(lam: Any) -> Any:
+        """A positive multiple of the entropy's derivative, with no cancellation for large λ."""
+        down = martingale_parameters(law, lam).lambda_minus
+        return (1 - law.lambda_plus / lam) * (lam - 1) + (1 - law.lambda_minus / down) * (down + 1)
+
+    # Beyond `most`, both rates exceed the real-world ones and the entropy only rises.
+    least = least_lambda(law)
+    matching = 1 + (law.lambda_minus + 1) * law.alpha_plus / law.alpha_minus
+    most = 2 * max(law.lambda_plus, matching, least)
+    # Laws with very small rates have more than one local minimum, so look at them all.
+    grid = np.maximum(1 + np.geomspace(least - 1, most, 400), least)
+    rising = slope(grid) > 0
+    minima = [
+        optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-15)
+        for i in np.flatnonzero(~rising[:-1] & rising[1:])
+    ]
+    candidates = np.array([*minima, least] if rising[0] else minima)
+    return float(candidates[np.argmin(entropy_curve(law, candidates))])
+
+
+def least_entropy(law: BilateralGamma) -> float | None:
+    """The least entropy per unit of time over all martingale measures, not only the Q_λ.
+
+    The minimiser reweights jumps of size x by exp(θ(eˣ − 1)). That needs θ ≤ 0, so it exists only
+    if the price drifts upwards, Ψ(1) ≥ 0. Otherwise the result is ``None``.
+    """
+    a, rate_a, b, rate_b = parameters_of(law)
+    if law.cgf(1) < 0:
+        return None
+    # The Lévy measure is α exp(−λ|x|) d ln|x|, so the trapezoid rule in ln|x| suits it.
+    step = 0.02
+    smallest, largest = (
+        1e-18 / max(rate_a, rate_b, 1),
+        50 / min(rate_a, rate_b, max(rate_a - 1, 1e-3)),
+    )
+    sizes = np.exp(np.arange(math.log(smallest), math.log(largest), step))
+    moves = np.concatenate([np.expm1(np.minimum(sizes, 300)), np.expm1(-sizes)])
+    log_mass = np.concatenate(
+        [math.log(a * step) - rate_a * sizes, math.log(b * step) - rate_b * sizes]
+    )
+
+    def drift(tilt: float) -> float:
+        return float(moves @ np.exp(np.minimum(log_mass - tilt * moves, 300)))
+
+    if drift(0) <= 0:  # already a martingale, to rounding
+        return 0.0
+    high = 1.0
+    while drift(high) > 0:
+        high *= 2
+    exponent = -optimize.brentq(drift, 0, high, xtol=1e-300, maxiter=1500) * moves
+    # With Y = exp(exponent), the entropy is ∫ (Y ln Y − Y + 1) dF = ∫ Y f(1/Y) dF.
+    exponent = np.maximum(exponent, -100)
+    return float(np.exp(log_mass + exponent) @ _excess_over_log(np.expm1(-exponent), -exponent))
+
+
+def _entropy(q: Parameters, p: BilateralGamma) -> Array:
+    def part(rate_p: float, rate_q: Any) -> Array:
+        return _excess_over_log((rate_p - rate_q) / rate_q, np.log(rate_p / rate_q))
+
+    up, down = part(p.lambda_plus, q.lambda_plus), part(p.lambda_minus, q.lambda_minus)
+    return p.alpha_plus * up + p.alpha_minus * down
+
+
+def _excess_over_log(excess: Any, log: Any) -> Array:
+    """f(x) from x − 1 and ln x; by its series near x = 1, where the two cancel."""
+    near = np.abs(excess) < 0.1
+    small = np.where(near, excess, 0.0)
+    series = small**2 * np.polyval(1 / np.arange(18.0, 1, -1), -small)
+    return np.where(near, series, excess - log)

@@ -1,0 +1,66 @@
+"""The martingale measures Q_λ, which keep the shapes and change the two rates."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from .._checks import Array, finite_array
+from .._law.distribution import BilateralGamma, law_of, parameters_of
+from .._law.functions import Parameters
+
+_MAX_LOG_RATIO = 500.0  # φ(λ) is about exp(−this) at the least λ that is accepted
+
+
+def is_martingale(law: BilateralGamma, *, tolerance: float = 1e-9) -> bool:
+    """Whether exp(Xₜ) is a martingale: (λ⁺/(λ⁺ − 1))^α⁺ = ((λ⁻ + 1)/λ⁻)^α⁻.
+
+    ``tolerance`` is relative, between the logarithms of the two sides.
+    """
+    a, rate_a, b, rate_b = parameters_of(law)
+    if rate_a <= 1:
+        return False
+    return math.isclose(
+        a * math.log1p(1 / (rate_a - 1)), b * math.log1p(1 / rate_b), rel_tol=tolerance
+    )
+
+
+def phi(law: BilateralGamma, lam: ArrayLike) -> Any:
+    """φ(λ) = 1/((λ/(λ − 1))^(α⁺/α⁻) − 1): the downward rate that makes λ a martingale's upward rate."""
+    return martingale_parameters(law, lam).lambda_minus[()]
+
+
+def martingale_law(law: BilateralGamma, lam: float) -> BilateralGamma:
+    """The law of X₁ under Q_λ, for λ > 1: the shapes of ``law`` with rates λ and φ(λ)."""
+    return law_of(martingale_parameters(law, lam))
+
+
+def least_lambda(law: BilateralGamma) -> float:
+    """The least λ that can be computed with. Usually just above 1; more if α⁺ is far above α⁻."""
+    exponent = min(_MAX_LOG_RATIO * law.alpha_minus / law.alpha_plus, 700)
+    return 1 + max(1 / math.expm1(exponent), 1e-15)
+
+
+def esscher_lambda(law: BilateralGamma) -> float:
+    """The λ of the Esscher measure, which reweights P by exp(θXₜ): λ + φ(λ) = λ⁺ + λ⁻."""
+    total, least = law.lambda_plus + law.lambda_minus, least_lambda(law)
+    if least + phi(law, least) >= total:
+        raise ValueError(
+            "No Esscher measure can be computed: λ + φ(λ) exceeds lambda_plus + lambda_minus = "
+            f"{total:.6g} for every usable λ. Are the returns in per cent?"
+        )
+    return float(optimize.brentq(lambda lam: lam + phi(law, lam) - total, least, total, xtol=1e-15))
+
+
+def martingale_parameters(law: BilateralGamma, lam: ArrayLike) -> Parameters:
+    """Q_λ for one λ or an array of them."""
+    a, _, b, _ = parameters_of(law)
+    rates: Array = finite_array("lam", lam, above=1)
+    if (rates < least_lambda(law)).any():
+        raise ValueError(
+            f"lam must be at least {least_lambda(law):.16g} for these shapes, not {rates.min():.16g}: "
+            "below that, φ(λ) is too small to compute with."
+        )
+    return Parameters(a, rates, b, 1 / np.expm1(a / b * np.log1p(1 / (rates - 1))))

@@ -1,0 +1,79 @@
+"""An option's price as a function of λ, and the λ that matches a quoted price."""
+
+import math
+from typing import Any
+
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from .._checks import finite_array, positive
+from .._law.distribution import BilateralGamma
+from .._measures.martingale import least_lambda, martingale_parameters
+from .contract import Contract
+from .prices import time_values
+
+_MAX_LAMBDA = 1e13
+
+
+def price_curve(
+    law: BilateralGamma,
+    lam: ArrayLike,
+    spot: ArrayLike,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    rate: ArrayLike = 0.0,
+    dividend: ArrayLike = 0.0,
+    *,
+    kind: str = "call",
+) -> Any:
+    """The price of a ``"call"`` or ``"put"`` under Q_λ, for each λ. It falls as λ grows."""
+    lam = finite_array("lam", lam, above=1)
+    contract = Contract.of(spot, strike, maturity, rate, dividend, kind, lam.shape)
+    measures = martingale_parameters(law, contract.flat(lam) if lam.ndim else lam)
+    return contract.price(time_values(measures, contract))
+
+
+def calibrate_lambda(
+    law: BilateralGamma,
+    price: float,
+    spot: float,
+    strike: float,
+    maturity: float,
+    rate: float = 0.0,
+    dividend: float = 0.0,
+    *,
+    kind: str = "call",
+) -> float:
+    """The λ at which Q_λ gives this price to a ``"call"`` or ``"put"``.
+
+    Raises ``ValueError``, naming the bounds, for a price on or outside the no-arbitrage bounds.
+    """
+    strike, maturity = positive("strike", strike), positive("maturity", maturity)
+    contract = Contract.of(spot, strike, maturity, rate, dividend, kind)
+    quote = finite_array("price", price).ravel()
+    if len(quote) != 1 or len(contract.spot) != 1:
+        raise ValueError(
+            "calibrate_lambda takes one option and one price; see calibrate for a chain."
+        )
+    refused = (quote <= contract.lower_bound) | (quote >= contract.upper_bound)
+    if refused.any():
+        raise contract.refusal(quote, refused)
+    target = ((quote - contract.lower_bound) / contract.asset)[0]
+    least = least_lambda(law)
+
+    def lambda_of(log_excess: float) -> float:
+        return max(1 + math.exp(log_excess), least)
+
+    def value(log_excess: float) -> float:
+        return time_values(martingale_parameters(law, lambda_of(log_excess)), contract)[0]
+
+    low, high = math.log(least - 1), math.log(_MAX_LAMBDA)
+    if not value(high) < target < value(low):
+        cheapest, dearest = contract.lower_bound + contract.asset * [value(high), value(low)]
+        raise ValueError(
+            f"price {quote[0]:.10g} is free of arbitrage, but needs a λ beyond floating point. "
+            f"Prices from {cheapest:.10g} to {dearest:.10g} can be matched."
+        )
+    return lambda_of(
+        optimize.brentq(lambda s: value(s) - target, low, high, xtol=1e-14, maxiter=300)
+    )

@@ -1,0 +1,68 @@
+"""Sensitivities of European options."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, finite_array
+from .._law.distribution import BilateralGamma
+from .._law.functions import Parameters, log_tails, logpdf
+from .contract import Contract
+from .prices import from_tails, pricing_parameters
+
+_OFFSETS = np.array([-3.0, -2, -1, 1, 2, 3])
+_SLOPE_WEIGHTS = np.array([-1.0, 9, -45, 45, -9, 1]) / 60
+
+
+class Greeks(NamedTuple):
+    """Delta and gamma by the spot; theta as time passes, per unit of the law's time."""
+
+    delta: Any
+    gamma: Any
+    theta: Any
+
+
+def greeks(
+    law: BilateralGamma,
+    spot: ArrayLike,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    rate: ArrayLike = 0.0,
+    dividend: ArrayLike = 0.0,
+    *,
+    kind: str = "call",
+) -> Greeks:
+    """Delta, gamma and theta of a ``"call"`` or ``"put"``, in the model of ``call_price``.
+
+    Gamma follows the density, so at very short maturities it is infinite at one strike.
+    """
+    finite_array("maturity", maturity, above=0)
+    finite_array("strike", strike, above=0)
+    contract = Contract.of(spot, strike, maturity, rate, dividend, kind)
+    unit, t = pricing_parameters(law), contract.maturity
+    growth, final = unit.cgf(1), unit.at(t)
+    k = contract.log_moneyness + growth * t
+    sign, tail = (1, 1) if contract.is_call else (-1, 0)
+    asset_leg = sign * contract.asset * np.exp(log_tails(final.tilted(1), k)[tail])
+    cash_leg = sign * contract.cash * np.exp(log_tails(final, k)[tail])
+    with np.errstate(over="ignore"):
+        gamma = contract.asset / contract.spot**2 * np.exp(logpdf(final.tilted(1), k))
+
+    # Time moves the discount factor, the threshold k and the shapes.
+    drift = contract.rate - contract.dividend - growth
+    slope = drift * cash_leg - contract.dividend * (asset_leg - cash_leg)
+    out_call = contract.log_moneyness >= 0
+    slope += contract.asset * _slope_in_shapes(unit, t, k, out_call)
+    slope += (int(contract.is_call) - out_call) * growth * contract.cash  # parity, at fixed k
+    return Greeks(*map(contract.shaped, (asset_leg / contract.spot, gamma, -slope)))
+
+
+def _slope_in_shapes(unit: Parameters, t: Array, k: Array, is_call: np.ndarray) -> Array:
+    """The time derivative at fixed k, where the value is analytic and differences are accurate."""
+    speed = max(abs(law.mean()) / law.std() for law in (unit, unit.tilted(1)))
+    step = 0.01 / (1 / t + speed / np.sqrt(t) + np.abs(unit.cgf(1)))
+    times = t + step * _OFFSETS[:, None]
+    repeats = len(_OFFSETS)
+    values = from_tails(unit.at(times.ravel()), np.tile(k, repeats), np.tile(is_call, repeats))
+    return _SLOPE_WEIGHTS @ values.reshape(times.shape) / step

@@ -1,0 +1,107 @@
+"""European calls and puts."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array
+from .._law.distribution import BilateralGamma, parameters_of
+from .._law.functions import Parameters, log_tails, probability_positive
+from .contour import contour_values
+from .contract import Contract
+
+# With more distinct maturities than this share of the options, a contour each does not pay.
+_SHARED_FROM = 4
+
+
+def call_price(
+    law: BilateralGamma,
+    spot: ArrayLike,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    rate: ArrayLike = 0.0,
+    dividend: ArrayLike = 0.0,
+) -> Any:
+    """The price of a European call. All arguments but the law broadcast against each other.
+
+    The asset is Sₜ = spot · exp((rate − dividend − Ψ(1)) t + Xₜ). The drift correction −Ψ(1) is zero
+    for a martingale law, and makes any other law with λ⁺ > 1 free of arbitrage. Maturity, rate and
+    dividend are in the law's own unit of time: trading days, for a fit to daily returns.
+
+    >>> q = BilateralGamma(alpha_plus=1.55, lambda_plus=139.47, alpha_minus=0.94, lambda_minus=83.51)
+    >>> round(float(call_price(q, spot=5000, strike=5000, maturity=0.1)), 9)
+    4.835914592
+    """
+    contract = Contract.of(spot, strike, maturity, rate, dividend, "call")
+    return contract.price(time_values(pricing_parameters(law), contract))
+
+
+def put_price(
+    law: BilateralGamma,
+    spot: ArrayLike,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    rate: ArrayLike = 0.0,
+    dividend: ArrayLike = 0.0,
+) -> Any:
+    """The price of a European put, in the model of ``call_price``, with its drift correction −Ψ(1)."""
+    contract = Contract.of(spot, strike, maturity, rate, dividend, "put")
+    return contract.price(time_values(pricing_parameters(law), contract))
+
+
+def pricing_parameters(law: BilateralGamma) -> Parameters:
+    parameters = parameters_of(law)
+    if law.lambda_plus <= 1:
+        raise ValueError(
+            f"lambda_plus must exceed 1 for pricing, not {law.lambda_plus:.6g}: otherwise the asset "
+            "has no finite mean. Are the returns in per cent?"
+        )
+    return parameters
+
+
+def time_values(law: Parameters, contract: Contract) -> Array:
+    """The value of the out-of-the-money option at each strike, as a share of the forward.
+
+    By parity that is also the time value of the option in the money.
+    """
+    values = np.zeros(len(contract.strike))
+    live = np.flatnonzero((contract.maturity > 0) & (contract.strike > 0))
+    law, maturity, moneyness = law.take(live), contract.maturity[live], contract.log_moneyness[live]
+    k, is_call = moneyness + law.cgf(1) * maturity, moneyness >= 0
+    found = np.full(len(live), np.nan)
+
+    # At the money under a martingale law, k is zero but for rounding: the paper's closed form.
+    central = np.abs(k) < 1e-14 * np.minimum(law.alpha_plus * maturity / law.lambda_plus, 1)
+    if central.any():
+        at_maturity = law.take(central).at(maturity[central])
+        found[central] = _at_the_money(at_maturity, moneyness[central], is_call[central])
+    if law.is_single():
+        maturities = set(maturity.tolist())
+        if len(maturities) == 1 or len(maturities) * _SHARED_FROM <= len(live):
+            for t in maturities:
+                rows = np.flatnonzero((maturity == t) & ~central)
+                found[rows] = contour_values(law.at(t), k[rows], is_call[rows])
+    rest = np.isnan(found)
+    if rest.any():
+        found[rest] = from_tails(law.take(rest).at(maturity[rest]), k[rest], is_call[rest])
+    values[live] = np.maximum(found, 0.0)
+    return values
+
+
+def from_tails(law: Parameters, k: Array, is_call: np.ndarray | bool) -> Array:
+    """A call is Q*(X > k) − exp(k − Ψ(1)) Q(X > k) forwards, where Q* has rates λ⁺ − 1 and λ⁻ + 1."""
+    asset_below, asset_above = log_tails(law.tilted(1), k)
+    cash_below, cash_above = log_tails(law, k)
+    asset = np.exp(np.where(is_call, asset_above, asset_below))
+    cash = np.exp(np.where(is_call, cash_above, cash_below) + k - law.cgf(1))
+    return np.where(is_call, asset - cash, cash - asset)
+
+
+def _at_the_money(law: Parameters, moneyness: Array, is_call: np.ndarray) -> Array:
+    share, ratio = law.tilted(1), np.exp(moneyness)
+    call = probability_positive(share) - ratio * probability_positive(law)
+    if is_call.all():
+        return call
+    put = ratio * probability_positive(law.mirrored()) - probability_positive(share.mirrored())
+    return np.where(is_call, call, put)
