@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .errors import ReadError
 from .grid import Grid, Kind, kind_of, kinds_of
+from .vocabulary import Role, role_of
 
 _HEAD_ROWS, _HEAD_COLUMNS = 1000, 40
 _SHORT_BLOCK = 10
@@ -47,7 +48,9 @@ def find_body(grid: Grid, below: int | None = None) -> Body:
     key, is_data = _data_rows(kinds)
     if not is_data.any():
         raise ReadError(
-            "Found no rows of numbers. If the cells are split wrongly, pass separator.", "separator"
+            "Found no rows of numbers: the file holds only a header or other text. If the cells "
+            "are split wrongly, pass separator.",
+            "separator",
         )
     start = _first_block(grid, kinds, is_data) if below is None else first + int(is_data.argmax())
     return _extent(grid, start, key)
@@ -92,9 +95,10 @@ def _first_block(grid: Grid, kinds: NDArray[np.int8], is_data: NDArray[np.bool_]
 def _extent(grid: Grid, start: int, key: int) -> Body:
     """The table ends where another begins. Files joined end to end repeat their own heading."""
     heading = {tuple(grid.row(row)) for row in range(max(0, start - 50), start)}
-    keys = grid.column(key, start)
+    keys = grid.cells[start:, key]
     # Only rows without a date or number in the key column can interrupt the table.
-    suspects = [row for row, cell in enumerate(keys, start) if _has_no_value(cell)]
+    no_digit = np.flatnonzero(~np.strings.isdigit(keys.astype("U1"))).tolist()
+    suspects = [start + i for i in no_digit if kind_of(keys[i]) in (Kind.MISSING, Kind.TEXT)]
     repeats: list[int] = []
     run_start, previous, foreign = start, -2, False
     for row in suspects:
@@ -116,13 +120,6 @@ def _extent(grid: Grid, start: int, key: int) -> Body:
     return Body(start, grid.n_rows, tuple(repeats))
 
 
-def _has_no_value(cell: str | float) -> bool:
-    if not isinstance(cell, str) or cell[:1].isdigit():
-        return False
-    return kind_of(cell) in (Kind.MISSING, Kind.TEXT)
-
-
 def _starts_a_table(grid: Grid, row: int, run_start: int) -> bool:
-    """A header stands apart from the data above it or names every column; a remark does not."""
-    filled = sum(map(bool, grid.row(row)))
-    return row > run_start or filled >= sum(map(bool, grid.row(run_start - 1)))
+    """A header stands apart from the data above it or names a date column; a remark does not."""
+    return row > run_start or any(role_of(name) == Role.DATE for name in grid.row(row))

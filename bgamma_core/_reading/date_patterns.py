@@ -26,7 +26,7 @@ _CLOCKS = [
         r"(?:(?<=0{8})[ T_-]?|(?<=0000-00-00)[ T])(?P<hour>00)(?P<minute>00)(?P<second>00)?"
         r"(?P<milli>000)?(?!0)",
         rf"(?<=0[ T])(?P<hour>00?)(?=[ -]?{_MERIDIEM})",
-        r"(?<=0000-00-00[ T])(?P<hour>00)$",
+        r"(?<=0000-00-00[ T_-])(?P<hour>00)(?:-(?P<minute>00)(?:-(?P<second>00))?)?$",
     )
 ]
 _QUARTER = re.compile(

@@ -5,7 +5,7 @@ import re
 
 from .calendar_words import MONTH_SPELLINGS
 from .errors import ReadError
-from .vocabulary import COLUMN_SPELLINGS
+from .vocabulary import COLUMN_SPELLINGS, is_unspaced
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -97,14 +97,22 @@ def _code_page(content: bytes) -> str:
         except UnicodeDecodeError:
             continue
         dates = 3 * bool(re.search(r"\d ?[年년] ?\d+ ?[月월]", text))
-        scores[encoding] = dates + sum(len(word) for word in _KNOWN_WORDS if word in text)
+        scores[encoding] = dates + sum(len(word) for word in _KNOWN_WORDS if _occurs(word, text))
     most = max(scores.values())
     best = [encoding for encoding, score in scores.items() if score == most]
     # Western text has an accent here and there; other scripts have runs of high bytes.
     if most > 0 or not re.search(rb"[\x80-\xff]{3}", sample):
         return best[0]
+    # Cyrillic fills the top quarter of its code page, where the statistics often see Hebrew.
+    if "cp1251" in best and not re.search(rb"[\x80-\xbf]", sample):
+        return "cp1251"
 
     from charset_normalizer import from_bytes
 
     guess = from_bytes(sample, cp_isolation=best).best()
     return best[0] if guess is None else guess.encoding
+
+
+def _occurs(word: str, text: str) -> bool:
+    """In a script with spaces, only the start of a word counts: garbled text has many middles."""
+    return word in text and (is_unspaced(word) or re.search(rf"\b{word}", text) is not None)

@@ -24,16 +24,19 @@ def find_header(
     blank = [""] * grid.n_columns
     searched = range(max(0, start - _ROWS_SEARCHED), start) if rows is None else rows
     above = {row: [_clean(cell) for cell in grid.row(row)] for row in searched}
-    candidates = {row: names for row, names in above.items() if any(names[i] for i in numeric)}
+    # A lone cell in the first of several columns is a title, or the name of an index.
+    named = [i for i in numeric if i > 0] or numeric
+    candidates = {row: names for row, names in above.items() if any(names[i] for i in named)}
     if not candidates:
         # A header can be shorter than its rows, as when R leaves the row names unnamed.
-        last = max((row for row in above if role_of(above[row][0]) < Role.UNKNOWN), default=None)
-        return Header((), blank, blank) if last is None else Header((last,), above[last], blank)
+        if grid.n_columns == 2 and start - 1 in above and above[start - 1][0]:
+            return Header((start - 1,), above[start - 1], blank)
+        return Header((), blank, blank)
 
-    main = _field_row(candidates, numeric)
+    main = _field_row(candidates, named)
     fields, series, used = candidates[main], blank, [main]
     for row in (main + 1, main - 1, main + 2, main - 2):
-        if row in above and _names_series(above[row], fields, numeric):
+        if row in above and _names_series(above[row], fields, named):
             series = _fill_right(above[row])
             filled = _fill_right(fields)
             fields = [filled[i] if i in numeric else name for i, name in enumerate(fields)]

@@ -40,9 +40,7 @@ def read_grid(
     else:
         content, encoding = decode(content, encoding)
         grid = replace(text_grid(content, separator, first_pass), encoding=encoding)
-    if separator is None or grid.sheet is not None:
-        return _split_packed_rows(grid, separator, stage(progress, 0.95, 1))
-    return grid
+    return _split_packed_rows(grid, separator, stage(progress, 0.95, 1))
 
 
 @contextmanager

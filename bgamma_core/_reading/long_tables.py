@@ -43,8 +43,9 @@ def split_series(
 def _may_be_key(table: Table, position: int) -> bool:
     kind, role = table.kinds[position], table.role(position)
     if kind == Kind.NUMBER and role in (Role.UNKNOWN, Role.NOT_PRICE):
-        codes = all(text.isdecimal() for text in as_text(table.sample[:20, position]))
-        return codes and position < 3 and table.kinds.count(Kind.NUMBER) > 1
+        codes = all(text.isalnum() for text in as_text(table.sample[:20, position]))
+        placed = position < 3 or bool(role == Role.UNKNOWN and table.header.fields[position])
+        return codes and placed and table.kinds.count(Kind.NUMBER) > 1
     return kind == Kind.TEXT or (role == Role.SYMBOL and kind != Kind.MISSING)
 
 

@@ -18,7 +18,7 @@ from .price_table import Overrides, PriceTable
 from .progress import Progress, stage
 from .sources import source_name
 from .vocabulary import Role
-from .wording import quote
+from .wording import quote, quote_some
 
 _DAX_FILE = "dax_1996_1998.csv"
 
@@ -126,6 +126,9 @@ def read_price_table(
     with previewed(table.table.grid):
         chosen = _select(table, columns)
         uses = Counter(choice.series for choice in chosen)
+        labels = {choice.label for choice in chosen}
+        if unread := [choice.label for choice in table.choices if choice.label not in labels]:
+            notes.append(f"Not read: {quote_some(unread)}.")
         for done, choice in enumerate(chosen):
             report(done / len(chosen))
             label = choice.series if choice.series and uses[choice.series] == 1 else choice.label

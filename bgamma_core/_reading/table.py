@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .body import Body, find_body
+from .date_patterns import clock_pattern
 from .errors import ReadError
 from .grid import Grid, Kind, kinds_of
 from .headers import Header, find_header
 from .numbers import Numbers, parse_numbers, proven_decimal_mark
 from .separators import ALIGNED, SPACES
-from .shapes import Rows
+from .shapes import Rows, shape_of
 from .vocabulary import Role, fold, role_of
 from .wording import quote, quote_some
 
@@ -132,14 +133,30 @@ def _aligned(table: Table) -> Table:
     named = int(grid.widths[list(header.rows)].max()) if header.rows else usual
     if header.rows and usual == named + 1 and _has_row_names(table, usual):
         return replace(table, header=replace(header, fields=["", *header.fields[:-1]]))
+    if header.rows and usual > named and table.kinds[usual - 1] == Kind.NUMBER:
+        filled = [i for i in range(usual) if not _is_filler(table, i)]
+        if len(filled) == named:
+            names = dict(zip(filled, header.fields, strict=False))
+            fields = [names.get(i, "") for i in range(grid.n_columns)]
+            return replace(table, header=replace(header, fields=fields))
     spaced = grid.separator in (SPACES, ALIGNED)
-    if spaced and header.rows and usual < named and grid.separator == SPACES:
-        # Names with spaces in them fall apart, and then none can be trusted.
-        return replace(table, header=Header((), [""] * grid.n_columns, header.series))
+    # Names with spaces in them fall apart, and a short row of unknown words is only metadata.
+    fell_apart = grid.separator == SPACES and usual < named
+    stub = 2 * named <= usual and table.role(0) not in (Role.DATE, Role.TIME) and usual > 3
+    if header.rows and (fell_apart or stub):
+        return replace(table, header=Header((), [""] * grid.n_columns, [""] * grid.n_columns))
     if spaced or grid.separator == ",":
         for row in np.flatnonzero(widths > named):
             _refuse_split_number(grid, table.body.start + int(row), named)
     return table
+
+
+def _is_filler(table: Table, position: int) -> bool:
+    """A doubled separator, or a time split from its date, makes a column that has no name."""
+    is_time = clock_pattern(shape_of(str(table.sample[0, position]))) is not None
+    return not any(table.sample[:, position] != "") or (
+        is_time and table.role(position) != Role.TIME
+    )
 
 
 def _has_row_names(table: Table, width: int) -> bool:

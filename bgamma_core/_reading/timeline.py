@@ -128,7 +128,8 @@ def _is_numeric_date(table: Table, position: int, kind: Kind) -> bool:
         return False
     recent = valid.max() < np.datetime64("today") + 366 * DAY
     steady = np.isclose(np.abs(steps), np.median(np.abs(steps)), rtol=0.15).mean() >= 0.5
-    return bool(recent and steady)
+    # No price has eight digits and also never turns back.
+    return bool(recent and (steady or len(as_text(cells)[0].split(".")[0]) >= len("yyyymmdd")))
 
 
 def _time_column(table: Table, timeline: Timeline) -> int | None:

@@ -50,17 +50,18 @@ _WORDS = {
         otwarci* najwyższy najniższy maksymalny minimalny odniesienia högsta lägsta açılış yüksek
         düşük откр* макс* мин άνοιγμα 开盘 開盤 最高 最低 前收 昨收 前日 始値 高値 安値 시가 고가
         저가 전일""",
-    Role.CLOSE: """close closing closeprice clôture schluss* cierre fechamento fecho chiusura
+    Role.CLOSE: """close closing closeprice clot clôture schluss* cierre fechamento fecho chiusura
         slot slotkoers zamknięci* závěr* záró* stäng* slutkurs sluttkurs lukke* päätös* închidere
         kapanış закр* κλείσιμο penutupan đóng_cửa נעילה سعر_الإغلاق ปิด 收盘 收盤 收市 終値 종가""",
     Role.LAST: """last ltp settle* nav net_asset_value zuletzt letzter dernier último laatste
         ostatni* senaste siste viimeisin şimdi son последн* rücknahmepreis liquidative 净值 淨值
         基準価額 结算 현재가 기준가""",
-    Role.PRICE: """price prices prc px kurs preis cours prix precio preço prezzo koers prijs cena
-        kurz pris hinta árfolyam fiyat cotación cotización cotação цена курс τιμή 价格 價格 価格
-        株価 가격""",
+    Role.PRICE: """price prices prc px kurs preis cours prix precio preço prezzo koers
+        prijs cena kurz curs pris hinta árfolyam fiyat cotación cotización cotação цена
+        курс τιμή 价格 價格 価格 株価 가격""",
     Role.QUOTE: "bid ask offer geld brief average avg vwap wap",
-    Role.VALUE: "value level rate mid wert valeur valor valore waarde wartość значение 指数 지수",
+    Role.VALUE: """value level rate mid wert valeur valor valore waarde wartość значение
+        指数 지수""",
 }
 _ADJUSTED_WORDS = """adj adjusted adjclose closeadj bereinigt* angepasst* ajust* aggiustat*
     rettificat* skorygowan* скорр* 复权 還原 調整 수정"""
@@ -71,6 +72,10 @@ _WHOLE_NAMES = {
     Role.OTHER_PRICE: "o h l",
     Role.CLOSE: "c",
 }
+_INDEX_NAME = re.compile(
+    r"\b(total|net|gross|price) returns? (index|level)|\bhigh (yield|dividend)|\blow volatility"
+)
+_QUALIFIERS = ("unit", "share", "stock", "fund", "index", "spot", "market", "exchange", "daily")
 _DATE_PARTS = {
     "year": "year yr yyyy jahr année año ano anno jaar rok år год 年 년",
     "month": "month mo mm monat mois mes mese maand miesiąc månad месяц 月 월",
@@ -91,12 +96,17 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
 
 
+def is_unspaced(word: str) -> bool:
+    """Whether a word is in Thai or an East Asian script, where compounds run together."""
+    return word[0] >= "\u0e00"
+
+
 def _matcher(spellings: str) -> re.Pattern[str]:
     patterns = []
     for word in fold(spellings).split():
         stem = word.rstrip("*").replace("_", " ")
-        unspaced = word[0] >= "\u0e00"
-        patterns.append(stem if unspaced else rf"\b{stem}" + ("" if word[-1] == "*" else r"\b"))
+        ending = "" if word.endswith("*") else r"\b"
+        patterns.append(stem if is_unspaced(word) else rf"\b{stem}{ending}")
     return re.compile("|".join(patterns))
 
 
@@ -111,15 +121,22 @@ def role_of(name: str) -> Role:
     for role, names in _WHOLE_NAMES.items():
         if text in fold(names).split():
             return role
-    if re.search(r"\b(total|net|gross|price) returns? (index|level)", text):
-        return Role.PRICE
+    if _INDEX_NAME.search(text):
+        return Role.UNKNOWN
     role = next((role for role, found in _MATCHERS.items() if found.search(text)), Role.UNKNOWN)
     if Role.CLOSE <= role <= Role.UNKNOWN:
         if "%" in name:
             return Role.RETURN
         if _ADJUSTED.search(text) and not re.search(r"\b(not|non|seasonally)\b|[不未]", text):
             return Role.ADJUSTED
+    # "Interest rate" and "Gold price" name a series; "Unit price" names a field.
+    if role in (Role.PRICE, Role.VALUE) and sum(map(_is_specific, text.split())) > 1:
+        return Role.UNKNOWN
     return role
+
+
+def _is_specific(word: str) -> bool:
+    return len(word) > 3 and word not in _QUALIFIERS
 
 
 def date_part(name: str) -> str | None:

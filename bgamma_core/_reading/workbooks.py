@@ -3,6 +3,8 @@
 import datetime
 import io
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +24,15 @@ from .wording import quote_some
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _ENOUGH_ROWS = 20
+_TRIAL_SECONDS = 60
+_TRIAL = """
+import contextlib, io, sys, python_calamine
+with contextlib.suppress(ImportError, ValueError, OSError):
+    import resource
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+"""
 _FILLED_CELL = re.compile(rb""" r=["']([A-Za-z]{1,7})(\d{1,12})["'][^>/]{0,150}>""")
 
 
@@ -35,6 +46,8 @@ def workbook_grid(content: bytes, sheet: str | int | None, progress: Progress) -
 
     if content.startswith(ZIP_SIGNATURE):
         _check_size(content, stage(progress, 0, 0.3))
+    else:
+        _try_in_another_process(content)
     with _explained():
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
@@ -96,6 +109,20 @@ def _sheet_name(sheet: str | int, names: tuple[str, ...]) -> str:
     raise ReadError(
         f"There is no sheet {sheet!r}. Pass sheet as one of {quote_some(names)}.", "sheet", names
     )
+
+
+def _try_in_another_process(content: bytes) -> None:
+    """A damaged size field in an xls file makes calamine abort the process that reads it."""
+    with _explained():
+        trial = subprocess.run(
+            [sys.executable, "-P", "-c", _TRIAL],
+            input=content,
+            capture_output=True,
+            timeout=_TRIAL_SECONDS,
+        )
+    # Status 1 is an ordinary exception, which the real reading will meet and explain.
+    if trial.returncode not in (0, 1):
+        raise ReadError("The workbook is damaged, or needs more than the limit of 2 GB to open.")
 
 
 def _check_size(content: bytes, progress: Progress) -> None:

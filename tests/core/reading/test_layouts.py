@@ -62,13 +62,23 @@ LAYOUTS = {
     "long": table("ticker,date,close", "A,{d:%F},{c}\nB,{d:%F},{o}"),
     "long with codes": table("PERMNO,date,PRC", "10107,{d:%Y%m%d},{c}\n14593,{d:%Y%m%d},{o}"),
     "melted": table("date,variable,value", "{d:%F},Volume,{v}\n{d:%F},Close,{c}"),
+    "metadata, no header": table("Source,Synthetic", "{d:%F},{o},{h},{l},{c},{v}"),
+    "two keys": table("Date,A,B,Value", "{d:%F},X,EUR1,{c}\n{d:%F},X,USD1,{o}\n{d:%F},Y,EUR1,{h}"),
+    "series named like fields": table("Date,ACME,Interest rate,Gold price", "{d:%F},{c},{l},{h}"),
+    "codes before prices": table("key,part,date,f,q,p", "1690,1,{d:%F},1,{v},{c}"),
+    "doubled separator": table("Date\tOpen\tClose", "{d:%F}\t\t{o}\t{c}"),
+    "remark with a comma": PLAIN.replace("2021-03-18", "Halted, see notice\n2021-03-18"),
     "metadata under names": table(",ACME,ACME_FLAGS\nDecimals,2,\nUnit,EUR,", "{d:%F},{c},"),
 }
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_close_is_found(layout):
-    assert bg.read_prices(LAYOUTS[layout]).prices.to_dict() == CLOSE.to_dict()
+    history = bg.read_prices(LAYOUTS[layout])
+    assert history.prices.to_dict() == CLOSE.to_dict()
+    options = ("column", "date_order", "decimal", "separator", "header_rows", "date_column")
+    decided = {option: getattr(history.layout, option) for option in options}
+    assert bg.read_prices(LAYOUTS[layout], **decided).prices.equals(history.prices)
 
 
 @pytest.mark.parametrize(
@@ -105,6 +115,23 @@ def test_dates_and_times_in_separate_columns(header, row):
     minutes = pd.date_range("2021-03-15 09:01", periods=30, freq="min")
     assert history.prices.to_dict() == dict(zip(minutes, CLOSE, strict=True))
     assert history.frequency == "1min"
+
+
+def test_unevenly_spaced_unix_times_are_not_prices():
+    seconds = 1_600_000_000 + np.arange(30) ** 2
+    history = bg.read_prices("\n".join(f"{s},{c}" for s, c in zip(seconds, CLOSE, strict=True)))
+    assert history.prices.to_dict() == CLOSE.set_axis(pd.to_datetime(seconds, unit="s")).to_dict()
+
+
+def test_monthly_returns_end_where_the_yearly_ones_begin():
+    months = pd.period_range("1998-01", periods=30, freq="M")
+    rows = [f"{month.strftime('%Y%m')}, {(-1) ** i * 2.5}, 0.4" for i, month in enumerate(months)]
+    text = "\n".join(
+        ["Synthetic", ",Market,Cash", *rows, "", " Yearly", ",Market,Cash", "1998,9,5"]
+    )
+    history = bg.read_prices(text, kind="log_returns", units="percent")
+    assert history.returns.index.tolist() == months.start_time.tolist()
+    assert history.returns.tolist() == pytest.approx([0.025, -0.025] * 15)
 
 
 @pytest.mark.parametrize("layout", ["ticker over field", "field over ticker", "long"])

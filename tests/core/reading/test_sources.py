@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import struct
 import subprocess
 import sys
 import zipfile
@@ -10,6 +11,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 
 import bgamma_core as bg
 from bgamma_core._reading import limits
@@ -56,6 +58,11 @@ def test_bytes_and_file_objects_are_never_paths(tmp_path):
             bg.read_prices(source)
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Газпром", "cp1251"), ("Nestlé", "cp1252")])
+def test_a_code_page_is_found_without_a_known_word(name, encoding):
+    assert bg.read_prices(TEXT.replace("Close", name).encode(encoding)).name == name
+
+
 def test_a_missing_file_and_a_folder(tmp_path):
     with pytest.raises(bg.DataError, match="There is no file"):
         bg.read_prices(tmp_path / "absent.csv")
@@ -98,6 +105,19 @@ def test_limits(monkeypatch, limit, size, source):
 def test_one_far_cell_is_refused_before_the_sheet_is_loaded():
     with pytest.raises(bg.DataError, match="30,000,000 cells"):
         bg.read_prices(workbook(Data={"A1": 1, "KZZ1000000": 2}))
+
+
+def test_a_damaged_xls_does_not_end_the_process():
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Data")
+    sheet.write(0, 0, np.pi)
+    sheet.write(1, 0, np.e)
+    book.save(content)
+    # Move the second number's record to a corner that would take over 100 GB to reach.
+    intact, damaged = (struct.pack("<4H", 0x203, 14, *cell) for cell in [(1, 0), (65535, 65535)])
+    assert intact in content.getvalue()
+    with pytest.raises(bg.DataError, match="damaged"):
+        bg.read_prices(content.getvalue().replace(intact, damaged))
 
 
 @pytest.mark.parametrize("read", [bg.read_prices, bg.read_price_table])
