@@ -1,1 +1,37 @@
-"""The bgamma dashboard, installed as ``bgamma_dashboard``."""
+"""The bgamma dashboard, installed as ``bgamma_dashboard``.
+
+Its public parts are ``page``, ``create_app`` and the functions in ``bgamma_dashboard.figures``.
+Panel loads only when one of them is used, so that the command line starts quickly.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from panel.viewable import Viewer
+
+    import bgamma_core as bg
+
+__all__ = ["create_app", "page"]
+
+
+def create_app() -> "Viewer":
+    """The whole dashboard for one visitor, for example for ``panel.serve(create_app)``."""
+    from .app import App
+
+    return App()
+
+
+def page(name: str, history: "bg.PriceHistory | None" = None, **controls: Any) -> "Viewer":
+    """One page to show in a notebook, on the DAX or on ``history``.
+
+    ``name`` and ``controls`` are as in the dashboard's URLs: ``page("pricing", strike=5200)``.
+    Run ``panel.extension("mathjax")`` first.
+    """
+    from .pages import page_class
+    from .state import Source, State
+
+    kind = page_class(name)
+    state = State(None if history is None else Source(history, "history"))
+    own = {key: controls.pop(key) for key in kind.control_names() if key in controls}
+    state.apply(**controls)
+    return kind(state, **own)

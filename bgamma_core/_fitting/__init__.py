@@ -1,7 +1,19 @@
 """Returns become a fitted law."""
 
+from .empirical import aggregate_returns, describe_returns, empirical_density, fit_normal
 from .estimate import fit, fit_moments, log_likelihood
 from .result import Fit, load_fit
 from .sample import nonzero_returns
 
-__all__ = ["Fit", "fit", "fit_moments", "load_fit", "log_likelihood", "nonzero_returns"]
+__all__ = [
+    "Fit",
+    "aggregate_returns",
+    "describe_returns",
+    "empirical_density",
+    "fit",
+    "fit_moments",
+    "fit_normal",
+    "load_fit",
+    "log_likelihood",
+    "nonzero_returns",
+]

@@ -1,0 +1,23 @@
+"""The building blocks of pages."""
+
+from .controls import LogSlider, Upload
+from .layout import grid, heading, row
+from .page import Page
+from .plot import Plot
+from .task import Task
+from .text import Message, Notes, Readout, Table
+
+__all__ = [
+    "LogSlider",
+    "Message",
+    "Notes",
+    "Page",
+    "Plot",
+    "Readout",
+    "Table",
+    "Task",
+    "Upload",
+    "grid",
+    "heading",
+    "row",
+]

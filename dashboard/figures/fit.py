@@ -1,0 +1,184 @@
+"""Figures that set laws against observed returns.
+
+``laws`` maps a name to anything with SciPy's ``pdf``, ``cdf`` and ``ppf``. Returns are drawn in
+per cent, and densities per percentage point.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from numpy.typing import ArrayLike
+
+import bgamma_core as bg
+
+from .style import GREY, Frame, Limits, band, bars, dots, figure, line, padded, style_of
+
+Laws = Mapping[str, Any]
+_RETURN = "Log return (%)"
+
+
+def grid_for(returns: ArrayLike, tails: bool = False) -> np.ndarray:
+    """Points over the sample's body, or all of it, closer together near its middle and near 0."""
+    values = np.asarray(returns)
+    low, quartile_1, middle, quartile_3, high = np.quantile(values, [0, 0.25, 0.5, 0.75, 1])
+    spread = (quartile_3 - quartile_1) or values.std()
+    reach = (0.5 * values.std() if len(values) < 100 else 0) + 0.05 * (high - low)
+    low, high = low - reach, high + reach
+    if not tails:
+        half = max(4.5 * spread, 2.5 * values.std())
+        low, high = max(low, middle - half), min(high, middle + half)
+    ends = np.arcsinh((np.array([low, high]) - middle) / spread)
+    points = middle + spread * np.sinh(np.linspace(*ends, 240))
+    if low < 0 < high:  # the density can have a cusp or a pole there
+        points = np.union1d(points, spread * np.array([-4, -1, 1, 4]) / 1000)
+    return points
+
+
+def density(
+    returns: ArrayLike, laws: Laws, *, log: bool = False, title: str = "Density"
+) -> hv.Overlay:
+    """A histogram and a kernel estimate under the densities of the laws."""
+    values, x = np.asarray(returns), grid_for(returns, tails=log)
+    count = int(np.clip((1.6 if log else 2.2) * np.sqrt(len(values)), 8, 150))
+    counts, edges = np.histogram(values, count, (x[0], x[-1]))
+    heights = counts / (len(values) * 100 * np.diff(edges))
+    curves = density_frame(x, laws).layers
+    # A pole at zero must not flatten everything else.
+    top = min(max(heights.max(), *(y.max() for _, y in curves.values()), 0), 2 * heights.max())
+    floor = heights[heights > 0].min() / 8 if log else 0
+    smooth = np.maximum(bg.empirical_density(values, x) / 100, floor / 10)
+    layers = [
+        bars(100 * edges, heights, "Histogram", floor),
+        line(100 * x, smooth, "Empirical density", color=GREY, line_width=1.5),
+        *(line(*points, name, name=name, **style_of(name)) for name, points in curves.items()),
+    ]
+    limits = {"xlim": (100 * x[0], 100 * x[-1]), "ylim": (floor, top * (3 if log else 1.08))}
+    return figure(layers, title, _RETURN, "Density (per % point)", logy=log, **limits)
+
+
+def density_frame(x: np.ndarray, laws: Laws) -> Frame:
+    return Frame(
+        {name: (100 * x, np.clip(law.pdf(x) / 100, 1e-30, 1e30)) for name, law in laws.items()}
+    )
+
+
+def cdf(returns: ArrayLike, laws: Laws) -> hv.Overlay:
+    """The empirical distribution function and those of the laws."""
+    values, x = np.sort(returns), grid_for(returns)
+    ranks = np.unique(np.linspace(0, len(values) - 1, 1000).astype(int))
+    steps = np.r_[min(x[0], values[0]), values[ranks], max(x[-1], values[-1])]
+    shares = np.r_[0, ranks + 1, len(values)] / len(values)
+    layers = [
+        line(
+            100 * steps,
+            shares,
+            "Observed",
+            color=GREY,
+            line_width=4,
+            alpha=0.6,
+            interpolation="steps-post",
+        ),
+        *(
+            line(*points, name, name=name, **style_of(name))
+            for name, points in cdf_frame(x, laws).layers.items()
+        ),
+    ]
+    limits = {"xlim": (100 * x[0], 100 * x[-1]), "ylim": (-0.02, 1.02)}
+    return figure(layers, "Distribution function", _RETURN, "Probability", **limits)
+
+
+def cdf_frame(x: np.ndarray, laws: Laws) -> Frame:
+    return Frame({name: (100 * x, law.cdf(x)) for name, law in laws.items()})
+
+
+def qq(returns: ArrayLike, laws: Laws) -> hv.Overlay:
+    """Observed quantiles against each law's; a good law lies on the diagonal."""
+    values = 100 * np.sort(returns)
+    n = len(values)
+    outer = np.geomspace(1, n / 2, 70).astype(int) - 1  # every extreme, and a sample of the middle
+    ranks = np.unique(np.r_[outer, n - 1 - outer])
+    markers = ("circle", "triangle", "square", "diamond", "inverted_triangle", "plus", "hex")
+    quantiles = {name: 100 * law.ppf((ranks + 0.5) / n) for name, law in laws.items()}
+    ylim = padded(values[0], values[-1])
+    xlim = padded(
+        min([values[0], *(q[0] for q in quantiles.values())]),
+        max([values[-1], *(q[-1] for q in quantiles.values())]),
+    )
+    layers = [line(xlim, xlim, color=GREY, line_width=1)]
+    for i, (name, model) in enumerate(quantiles.items()):
+        color = style_of(name)["color"]
+        layers.append(
+            dots(
+                model,
+                values[ranks],
+                name,
+                color=color,
+                marker=markers[i % len(markers)],
+                alpha=0.85,
+            )
+        )
+    return figure(
+        layers,
+        "Quantile against quantile",
+        "Model quantile (%)",
+        "Observed quantile (%)",
+        xlim=xlim,
+        ylim=ylim,
+    )
+
+
+def levy_density(laws: Mapping[str, bg.BilateralGamma]) -> hv.Overlay:
+    """The rate of jumps by size; the first law sets the axes."""
+    first = next(iter(laws.values()))
+    x = levy_grid(first)
+    curves = levy_frame(x, laws).layers
+    layers = [line(*points, name, name=name, **style_of(name)) for name, points in curves.items()]
+    top = float(np.nanmax(next(iter(curves.values()))[1]))
+    limits: dict[str, Limits] = {"xlim": (100 * x[0], 100 * x[-1]), "ylim": (top / 1e5, 2 * top)}
+    return figure(
+        layers,
+        "Lévy density: the rate of jumps",
+        "Jump size (%)",
+        "Jumps per period and % point",
+        logy=True,
+        **limits,
+    )
+
+
+def levy_grid(law: bg.BilateralGamma) -> np.ndarray:
+    sizes = np.geomspace(0.01, 6, 80) / min(law.lambda_plus, law.lambda_minus)
+    return np.r_[-sizes[::-1], np.nan, sizes]
+
+
+def levy_frame(x: np.ndarray, laws: Mapping[str, bg.BilateralGamma]) -> Frame:
+    return Frame(
+        {
+            name: (100 * x, np.maximum(law.levy_density(x) / 100, 1e-30))
+            for name, law in laws.items()
+        }
+    )
+
+
+def normal_limit(law: bg.BilateralGamma, shape_sum: float) -> hv.Overlay:
+    """The term of the paper's sequence with α⁺ + α⁻ = ``shape_sum``, against the standard Normal."""
+    x, y = normal_limit_frame(law, shape_sum).layers["term"]
+    layers = [
+        band(
+            x,
+            0 * x,
+            np.exp(-x * x / 2) / np.sqrt(2 * np.pi),
+            "Normal",
+            color=style_of("Normal")["color"],
+        ),
+        line(x, y, "Your rates", name="term", **style_of("Your law")),
+    ]
+    title = "The Normal limit, at mean 0 and variance 1"
+    return figure(layers, title, "Standard deviations", "Density", xlim=(-4, 4), ylim=(0, 0.8))
+
+
+def normal_limit_frame(law: bg.BilateralGamma, shape_sum: float) -> Frame:
+    x = np.linspace(-4, 4, 160)
+    term = law.normal_limit(shape_sum / (law.lambda_plus * law.lambda_minus))
+    return Frame({"term": (x, term.pdf(x))})

@@ -1,0 +1,177 @@
+"""The shared look of all figures: colours, layers and the frame around them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend
+import numpy as np
+from bokeh.models import HoverTool, Label, Line, Scatter
+from numpy.typing import ArrayLike
+
+if hv.Store.current_backend != "bokeh":
+    hv.Store.set_current_backend("bokeh")
+
+# After Okabe and Ito, at a lightness that shows on white and on near-black.
+BLUE, ORANGE, GREEN, PINK = "#2b83cf", "#e06a10", "#00a077", "#cc6fa8"
+SKY, AMBER, VIOLET, BROWN, GREY = "#4fb3e8", "#d9a000", "#8f7ae5", "#a5794f", "#868c94"
+
+# A family or a measure keeps its colour and dash on every page.
+STYLES = {
+    "Observed": (GREY, "solid"),
+    "Bilateral Gamma": (BLUE, "solid"),
+    "P": (BLUE, "solid"),
+    "Q": (ORANGE, "solid"),
+    "Normal": (GREEN, "dashed"),
+    "Your law": (PINK, "dotdash"),
+    "GH": (AMBER, "solid"),
+    "NIG": (PINK, "dashed"),
+    "HYP": (SKY, "dotdash"),
+    "VG": (VIOLET, "dotted"),
+    "Student t": (BROWN, "dashdot"),
+    "Up": (GREEN, "solid"),
+    "Down": (AMBER, "solid"),
+}
+
+Limits = tuple[float, float]
+# The page's theme sets larger text and gaps than a small figure has room for.
+_COMPACT_LEGEND = ".bk-label { font-size: 12.5px !important } .bk-grid { gap: 1px 10px !important }"
+_FONT_SIZES = {"title": "14px", "labels": "13px", "ticks": "12px", "legend": "12px"}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """New points for a figure's named layers, with the axis limits and note that go with them."""
+
+    layers: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    xlim: Limits | None = None
+    ylim: Limits | None = None
+    note: str = ""
+
+
+def style_of(name: str) -> dict[str, str]:
+    """Colour and dash for ``line``. Any other law is drawn as the user's own."""
+    color, dash = STYLES.get(name, STYLES["Your law"])
+    return {"color": color, "line_dash": dash}
+
+
+def line(
+    x: ArrayLike, y: ArrayLike, label: str = "", *, name: str = "", **options: Any
+) -> hv.Curve:
+    """A curve. A ``label`` puts it in the legend, and a ``name`` lets a ``Frame`` move it."""
+    return _layer(hv.Curve((x, y), "x", "y", label=label), name, {"line_width": 2.2, **options})
+
+
+def dots(
+    x: ArrayLike, y: ArrayLike, label: str = "", *, name: str = "", **options: Any
+) -> hv.Scatter:
+    return _layer(hv.Scatter((x, y), "x", "y", label=label), name, {"size": 5, **options})
+
+
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, label: str = "", **options: Any) -> hv.Area:
+    area = hv.Area((x, low, high), "x", ["y", "y2"], label=label)
+    return _layer(area, "", {"fill_alpha": 0.18, "line_alpha": 0, **options})
+
+
+def bars(
+    edges: np.ndarray, heights: np.ndarray, label: str = "", floor: float = 0, **options: Any
+) -> hv.Area:
+    """A histogram that stands on ``floor``, so that it also works on a log axis."""
+    tops = np.repeat(np.maximum(heights, floor), 2)
+    x = np.repeat(edges, 2)[1:-1]
+    return band(
+        x, np.full(len(x), floor), tops, label, **{"color": GREY, "fill_alpha": 0.3, **options}
+    )
+
+
+def figure(
+    layers: Iterable[hv.Element],
+    title: str,
+    xlabel: str,
+    ylabel: str,
+    *,
+    legend: str | None = "top_left",
+    note: str = "",
+    **options: Any,
+) -> hv.Overlay:
+    """Frame the layers. Never pass users' text as a title or label: Bokeh would typeset $$…$$."""
+
+    def finish(plot: Any, _: Any) -> None:
+        state = plot.state
+        state.toolbar.logo = None
+        state.output_backend = "canvas"  # quicker than WebGL at these sizes, with crisper dashes
+        state.add_layout(
+            Label(name="note", text=note, x=10, y=10, x_units="screen", y_units="screen",
+                  text_color=GREY, text_font_size="12px")
+        )  # fmt: skip
+        readable = [
+            r for r in state.renderers if isinstance(getattr(r, "glyph", None), Line | Scatter)
+        ]
+        dated = "Datetime" in type(state.xaxis[0]).__name__
+        tips = [(xlabel, "$snap_x{%F}" if dated else "$snap_x"), (ylabel, "$snap_y")]
+        formatters: Any = {"$snap_x": "datetime"} if dated else {}
+        state.add_tools(
+            HoverTool(renderers=readable, tooltips=tips, formatters=formatters, visible=False)
+        )
+        for box in state.legend:
+            box.update(padding=4, margin=5, label_height=10, stylesheets=[_COMPACT_LEGEND])
+
+    settings = {
+        "title": title,
+        "xlabel": xlabel,
+        "ylabel": ylabel,
+        "show_legend": legend is not None,
+        "legend_position": legend or "top_left",
+        "responsive": True,
+        "height": 320,
+        "show_grid": True,
+        "shared_axes": False,
+        "toolbar": "right",
+        "default_tools": ["box_zoom", "reset", "save"],
+        "active_tools": [],
+        "fontsize": _FONT_SIZES,
+        "hooks": [finish],
+    }
+    return hv.Overlay(list(layers)).opts(**(settings | options), backend="bokeh")
+
+
+def thin(values: np.ndarray, most: int = 2000) -> np.ndarray:
+    """Positions of at most about ``most`` values that keep the outline of a long series."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    size = -(-2 * len(values) // most)
+    blocks = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    starts = size * np.arange(len(blocks))
+    kept = np.r_[0, starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1), len(values) - 1]
+    return np.unique(np.minimum(kept, len(values) - 1))
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """About six round values for a log axis, however short its range."""
+    if high < 2.5 * low:
+        step = 10 ** math.floor(math.log10((high - low) / 2.5))
+        step *= 1 if high - low < 7 * step else 2 if high - low < 14 * step else 5
+        return (step * np.arange(math.ceil(low / step), high / step)).tolist()
+    decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
+    factors = (1, 1.5, 2, 3, 5, 7) if high < 15 * low else (1, 2, 5) if high < 500 * low else (1,)
+    ticks = [tick for tick in np.outer(decades, factors).ravel().tolist() if low <= tick <= high]
+    return ticks[:: len(ticks) // 9 + 1]
+
+
+def padded(low: float, high: float, share: float = 0.06) -> Limits:
+    """Axis limits with a margin, never of zero width."""
+    margin = share * (high - low) or share * abs(high) or 1.0
+    margin = max(margin, 1e-9 * abs(high))
+    return float(low - margin), float(high + margin)
+
+
+def _layer(element: Any, name: str, options: dict[str, Any]) -> Any:
+    def give_name(plot: Any, _: Any) -> None:
+        plot.handles["glyph_renderer"].name = name
+
+    hooks = [give_name] if name else []
+    return element.opts(
+        default_tools=[], show_legend=bool(element.label), hooks=hooks, backend="bokeh", **options
+    )

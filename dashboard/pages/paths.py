@@ -1,0 +1,110 @@
+"""Paths: simulate the process under P or Q_λ."""
+
+from typing import Any
+
+import param
+
+import bgamma_core as bg
+
+from ..components import Notes, Page, Plot, Readout, grid
+from ..components.controls import button
+from ..components.text import number
+from ..figures import paths as figures
+
+MAX_VALUES = 5_000_000  # paths × steps for one visitor: 120 MB, for a moment
+
+
+class PathsPage(Page):
+    question = "What could have happened instead?"
+    guide = (
+        "The bands are exact quantiles of the law, not averages of the paths. Under P the paths "
+        "share the drift of the data; under Qλ they earn only the interest rate. Each path is a "
+        "small difference between two large parts that only ever rise."
+    )
+    formula = r"""
+$$S_t = S_0\, e^{rt + X_t}$$ with $$X = X^+ - X^-$$. Over a step of length $$h$$ the two parts gain independent
+$$\Gamma(\alpha^+ h, \lambda^+)$$ and $$\Gamma(\alpha^- h, \lambda^-)$$ amounts, so the simulation has no discretisation error.
+
+The Monte Carlo price is the mean of $$e^{-rT}(S_T - K)^+$$, or of the put's payoff, over draws under $$Q_\lambda$$.
+"""
+    uses = ("fit", "lam", "spot", "strike", "maturity", "kind")
+
+    measure = param.Selector(objects={"Real world P": "P", "Qλ": "Q"}, label="Measure")
+    steps = param.Integer(750, bounds=(1, 100_000), step=50, label="Length ({periods})")
+    paths = param.Integer(2000, bounds=(2, 1_000_000), step=500, label="Paths simulated")
+    shown = param.Integer(15, bounds=(1, 100), step=5, label="Paths drawn")
+    seed = param.Integer(1, bounds=(0, 2**32), label="Seed")
+
+    def build(self) -> tuple[list[Any], list[Any]]:
+        self.prices = self.output(Plot(height=330))
+        self.readout = self.output(Readout())
+        self.parts, self.ends = self.output(Plot(height=250)), self.output(Plot(height=250))
+        self.notes = self.output(Notes())
+        redraw = button(
+            "Redraw",
+            lambda: self.change(seed=(self.seed + 1) % 2**32),
+            variant="contained",
+            sizing_mode="stretch_width",
+        )
+        controls = [*map(self.control, self.control_names()), redraw]
+        return [self.prices, self.readout, grid(self.parts, self.ends), self.notes], controls
+
+    def refresh(self, changed: set[str]) -> None:
+        state = self.state
+        if self.paths * self.steps > MAX_VALUES:
+            raise ValueError(
+                f"{self.paths:,} paths of {self.steps:,} steps are too many for the dashboard: "
+                f"their product may be at most {MAX_VALUES:,}. Lower one of them first."
+            )
+        law = state.law if self.measure == "P" else state.q
+        paths = bg.simulate(law, self.steps, self.paths, rng=self.seed)
+        observed = state.window.prices.to_numpy()
+        labels: dict[str, Any] = {"measure": self.measure, "period": state.period}
+        self.prices.show(
+            figures.price_paths(
+                paths, observed[0], state.period_rate, observed=observed, shown=self.shown, **labels
+            )
+        )
+        self.parts.show(figures.decomposition(paths, **labels))
+        self.ends.show(figures.terminal_histogram(paths, measure=self.measure))
+
+        draws = bg.simulate(state.q, 1, self.paths, dt=state.maturity, rng=self.seed)
+        estimate = bg.monte_carlo_price(
+            draws, state.spot, state.strike, state.period_rate, kind=state.kind
+        )
+        exact = float(
+            bg.price_curve(state.law, state.current_lambda, **state.option, kind=state.kind)
+        )
+        self.readout.show(
+            {
+                f"Monte Carlo {state.kind} price": estimate.value,
+                "Its standard error": number(estimate.stderr, 3),
+                "Exact price": exact,
+                "Strike": number(state.strike),
+                f"Maturity ({state.period}s)": f"{state.maturity:g}",
+                "λ": state.current_lambda,
+            }
+        )
+        self.notes.show(
+            [
+                f"{min(self.shown, self.paths):,} of the {self.paths:,} paths are drawn"
+                + (", each thinned to its outline" if self.steps > figures.PATH_POINTS else "")
+                + ". The histogram uses them all. The option and λ are those of the Pricing page, "
+                f"and its Monte Carlo price takes {self.paths:,} draws at maturity under Qλ.",
+                "At this λ the price comes from outcomes too rare to be drawn, so the Monte Carlo "
+                "figure and its error are both far too small."
+                if exact - estimate.value > 6 * estimate.stderr
+                else None,
+            ]
+        )
+
+    def script(self) -> str:
+        law = "law" if self.measure == "P" else "q"
+        kind = self.state.kind
+        return self.state.option_script() + (
+            f"paths = bg.simulate({law}, steps={self.steps}, paths={self.paths}, rng={self.seed})\n"
+            "prices = paths.prices(history.prices.iloc[0], rate)\n"
+            f'draws = bg.simulate(q, steps=1, paths={self.paths}, dt=option["maturity"], rng={self.seed})\n'
+            f'print(bg.monte_carlo_price(draws, option["spot"], option["strike"], rate, kind={kind!r}))\n'
+            f'print("exact price", bg.{kind}_price(q, **option), "lambda", lam)\n'
+        )

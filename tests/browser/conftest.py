@@ -1,0 +1,38 @@
+import os
+
+import pytest
+from browser_tools import Visitor, chromium, find_chromium, serving
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if not find_chromium():
+        if os.environ.get("CI"):
+            pytest.fail("Chromium is required in CI")
+        pytest.skip("Chromium is not installed (set CHROMIUM to its path)")
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="package")
+def server(browser):
+    with serving() as server:
+        yield server
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Open the dashboard at a query. Any console error, outside request or traceback fails the test."""
+    visitors = []
+
+    def visit(query="", figures=1, **viewport):
+        visitors.append(Visitor(browser, server.url, **viewport))
+        return visitors[-1].open(query, figures)
+
+    yield visit
+    problems = [problem for visitor in visitors for problem in visitor.problems]
+    output = server.new_output()
+    for visitor in visitors:
+        visitor.close()
+    assert problems == []
+    assert "Traceback" not in output, output
