@@ -1,0 +1,51 @@
+"""The generalised inverse Gaussian law, which is the clock of a generalised hyperbolic one.
+
+With the clock W scaled so that t = ln W peaks at 0, t has a density proportional to
+exp(−a φ(−t) − b φ(t)), where φ(t) = eᵗ − 1 − t. Then a = 0 is a Gamma law, b = 0 an inverse Gamma
+law and a + b → ∞ a constant, so no limit needs special care. Its integrals are Bessel functions,
+but those overflow at large orders and give no derivative in the order; the trapezoid rule does both.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+
+
+def excess(t: Any) -> Any:
+    """φ(t) = eᵗ − 1 − t."""
+    return np.expm1(t) - t
+
+
+def quadrature(a: Array, b: Array, depth: float = 36) -> tuple[Array, Array]:
+    """Nodes t and weights, a row for each (a, b), out to where the density is exp(−depth)."""
+    low, high = -_reach(b, a, depth), _reach(a, b, depth)
+    count = int(np.max((high - low) * np.sqrt(12 + 2.2 * (a + b)))) + 2
+    step = ((high - low) / (count - 1))[:, None]
+    t = low[:, None] + step * np.arange(count)
+    return t, step * np.exp(-a[:, None] * excess(-t) - b[:, None] * excess(t))
+
+
+def integrals(a: Array, b: Array) -> tuple[Array, Array, Array, Array]:
+    """The log of the normalising constant, and the means of t, eᵗ − 1 and e⁻ᵗ − 1."""
+    t, weights = quadrature(a, b)
+    total = weights.sum(axis=1)
+    means = [np.einsum("ij,ij->i", weights, f) / total for f in (t, np.expm1(t), np.expm1(-t))]
+    return np.log(total), means[0], means[1], means[2]
+
+
+def recentred(order: float, inner: Array, outer: float) -> tuple[Array, Array, Array]:
+    """The peak t of exp(order·t − inner·e⁻ᵗ − outer·eᵗ), and the (a, b) of that law about it."""
+    larger = abs(order) / 2 + np.hypot(order / 2, np.sqrt(inner * outer))
+    smaller = inner * outer / larger
+    if order > 0:
+        return np.log(larger / outer), smaller, larger
+    return np.log(inner / larger), larger, smaller
+
+
+def _reach(a: Array, b: Array, depth: float) -> Array:
+    """A t > 0 at which a φ(−t) + b φ(t) has passed ``depth``, as either term alone has."""
+    by_a, by_b = depth / np.maximum(a, 1e-100), depth / np.maximum(b, 1e-100)
+    slow = by_a + np.minimum(1, np.sqrt(2 * by_a))
+    return np.minimum(slow, np.log1p(by_b + np.sqrt(2 * by_b)))

@@ -1,0 +1,140 @@
+"""Maximum likelihood within the generalised hyperbolic family and its subfamilies.
+
+The search moves (centre, ln scale, angle, ln shapes). The angle shares the scale between the Normal
+part and the clock's own spread, which keeps the parameters nearly independent up to the Normal limit.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from .._checks import Array
+from .hyperbolic import Hyperbolic
+
+_MOST_POINTS = 1000
+_BINS = 160
+_MIN_SHAPE, _MAX_SHAPE = 1e-16, 1e6
+_MIN_SCALE = 1e-3
+_MAX_ANGLE = math.pi / 2 - 1e-4
+
+
+class Subfamily(NamedTuple):
+    """The clock's shapes are (a, b) = offset + free @ directions, for positive ``free``."""
+
+    offset: tuple[float, float]
+    directions: tuple[tuple[float, float], ...]
+    skewed: bool = True
+
+
+SUBFAMILIES = {
+    "GH": Subfamily((0, 0), ((1, 0), (0, 1))),
+    "NIG": Subfamily((0.5, 0), ((1, 1),)),
+    "HYP": Subfamily((0, 1), ((1, 1),)),
+    "Student t": Subfamily((0, 0), ((1, 0),), skewed=False),
+}
+
+
+class Summit(NamedTuple):
+    law: Hyperbolic
+    note: str
+
+
+class Search:
+    """Climbs the likelihood of one sample, which it standardises and, if large, condenses."""
+
+    def __init__(self, values: Array) -> None:
+        low, self.middle, high = np.quantile(values, [0.25, 0.5, 0.75])
+        self.unit = max((high - low) / 1.349, np.abs(values - self.middle).mean() / 100)
+        x = np.sort(values - self.middle) / self.unit
+        self.x, self.weights = _condensed(x)
+        # A peak narrower than any three distinct returns would chase a single one to infinity.
+        distinct = np.unique(x)
+        width = (distinct[2:] - distinct[:-2]).min(initial=0.1)
+        self.least_a = max(width**2 / 2, _MIN_SHAPE)
+
+    def plain_start(self, a: float, b: float) -> Hyperbolic:
+        return Hyperbolic(self.middle, self.unit, 0.0, a, b)
+
+    def climb(self, name: str, start: Hyperbolic) -> Summit:
+        family = SUBFAMILIES[name]
+        least = {"GH": [self.least_a, _MIN_SHAPE], "Student t": [0.05]}.get(name, [_MIN_SHAPE])
+        reach, angle = 10 * np.abs(self.x).max(), _MAX_ANGLE * family.skewed
+        lower = np.array([-reach, math.log(_MIN_SCALE), -angle, *np.log(least)])
+        upper = np.array([reach, math.log(reach), angle, *[math.log(_MAX_SHAPE)] * len(least)])
+        found = optimize.minimize(
+            self._cost,
+            np.clip(self._position(family, start), lower, upper),
+            args=(family,),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=optimize.Bounds(lower, upper),
+            options={"ftol": 1e-13, "gtol": 1e-8, "maxcor": 25, "maxfun": 300},
+        )
+        law = _law_at(found.x, family)
+        is_spike = name == "GH" and law.a < 2 * self.least_a and law.b - law.a <= 0.5
+        if is_spike or found.x[1] < lower[1] + 1e-3:
+            note = "The likelihood grows without limit as the peak narrows, so the search was stopped."
+        elif abs(found.x[2]) > _MAX_ANGLE - 0.01:
+            note = "Boundary: the Normal part has vanished, leaving a shifted one-sided law."
+        elif found.status == 1:
+            note = "The search stopped before it converged; this is the best law found."
+        else:
+            note = ""
+        centre, sigma, gamma = self.unit * np.array([law.centre, law.sigma, law.gamma])
+        moved = {"centre": float(self.middle + centre), "sigma": float(sigma), "gamma": float(gamma)}
+        return Summit(replace(law, **moved), note)
+
+    def _position(self, family: Subfamily, law: Hyperbolic) -> Array:
+        spread = law.gamma / math.sqrt(law.a + law.b)
+        shapes = np.subtract([law.a, law.b], family.offset)
+        free = np.linalg.lstsq(np.transpose(family.directions), shapes, rcond=None)[0]
+        return np.r_[
+            (law.centre - self.middle) / self.unit,
+            math.log(math.hypot(law.sigma, spread) / self.unit),
+            math.atan2(spread, law.sigma),
+            np.log(np.maximum(free, _MIN_SHAPE)),
+        ]
+
+    def _cost(self, position: Array, family: Subfamily) -> tuple[float, Array]:
+        law = _law_at(position, family)
+        value, (by_centre, by_sigma, by_gamma, *by_shapes) = law.loglik_and_gradient(
+            self.x, self.weights
+        )
+        total = law.a + law.b
+        by_shapes = np.add(by_shapes, by_gamma * law.gamma / (2 * total))
+        gradient = np.r_[
+            by_centre,
+            by_sigma * law.sigma + by_gamma * law.gamma,
+            (by_gamma * law.sigma * total - by_sigma * law.gamma) / math.sqrt(total),
+            np.exp(position[3:]) * np.dot(family.directions, by_shapes),
+        ]
+        return -value, -gradient
+
+
+def _law_at(position: Array, family: Subfamily) -> Hyperbolic:
+    centre, log_scale, angle = position[:3].tolist()
+    a, b = (family.offset + np.exp(position[3:]) @ family.directions).tolist()
+    scale = math.exp(log_scale)
+    return Hyperbolic(centre, scale * math.cos(angle), scale * math.sin(angle) * math.sqrt(a + b), a, b)
+
+
+def _condensed(x: Array) -> tuple[Array, Array]:
+    """Sorted values as weighted points: two for each narrow bin, which keep its first three moments."""
+    n = len(x)
+    if n <= _MOST_POINTS:
+        return x, np.full(n, 1 / n)
+    by_size = np.searchsorted(x, np.sinh(np.linspace(*np.arcsinh(x[[0, -1]]), _BINS)[:-1]))
+    ranks = np.r_[np.linspace(0, n - 1, _BINS), np.geomspace(1, n / _BINS, 20)].astype(int)
+    starts = np.unique(np.r_[by_size, ranks, n - 1 - ranks])
+    counts = np.diff(starts, append=n)
+    means = np.add.reduceat(x, starts) / counts
+    centred = x - np.repeat(means, counts)
+    second = np.maximum(np.add.reduceat(centred**2, starts) / counts, 1e-200)
+    lean = np.add.reduceat(centred**2 * centred, starts) / counts / second / 2
+    radius = np.sqrt(second + lean**2)
+    upper_share = (1 - lean / radius) / 2
+    points = np.r_[means + lean - radius, means + lean + radius]
+    return points, np.r_[counts * (1 - upper_share), counts * upper_share] / n
