@@ -12,7 +12,7 @@ from scipy import special
 from .._checks import Array, Seed
 from .._law.table import tabulated
 from .log_odds import LogOdds
-from .mixing import excess, integrals, quadrature, recentred
+from .mixing import excess, integrals, log_constant, quadrature, recentred
 
 _TABLE_FROM = 600  # points, beyond which a table is cheaper
 _REMOTE = 1e100  # in units of sigma; squares of larger distances could overflow
@@ -132,7 +132,7 @@ class Hyperbolic:
 
     def _standard_logpdf(self, z: Array) -> Array:
         def log_total(inner: Array) -> Array:
-            return np.log(quadrature(*self._clock_given(inner)[1:])[1].sum(axis=1))
+            return log_constant(*self._clock_given(inner)[1:])
 
         inner = self._inner(z)
         spread = tabulated(log_total, inner) if len(z) > _TABLE_FROM else log_total(inner)

@@ -12,6 +12,8 @@ import numpy as np
 
 from .._checks import Array
 
+_LAPLACE_FROM = 1e6  # a + b, above which φ cancels and two terms of Laplace's series are exact
+
 
 def excess(t: Any) -> Any:
     """φ(t) = eᵗ − 1 − t."""
@@ -25,6 +27,16 @@ def quadrature(a: Array, b: Array, depth: float = 36) -> tuple[Array, Array]:
     step = ((high - low) / (count - 1))[:, None]
     t = low[:, None] + step * np.arange(count)
     return t, step * np.exp(-a[:, None] * excess(-t) - b[:, None] * excess(t))
+
+
+def log_constant(a: Array, b: Array) -> Array:
+    """The log of the normalising constant, smooth to the last digits however narrow the law."""
+    total = a + b
+    result = np.log(2 * np.pi / total) / 2 + (5 * ((b - a) / total) ** 2 - 3) / (24 * total)
+    wide = total < _LAPLACE_FROM
+    if wide.any():
+        result[wide] = np.log(quadrature(a[wide], b[wide])[1].sum(axis=1))
+    return result
 
 
 def integrals(a: Array, b: Array) -> tuple[Array, Array, Array, Array]:
