@@ -1,0 +1,219 @@
+"""Laws fitted to an option chain, beside Black–Scholes and Variance Gamma on the same quotes."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._checks import Array, one_of, positive
+from .._fitting import Fit
+from .._law.distribution import PARAMETER_NAMES, BilateralGamma, parameters_of
+from .._pricing import black_scholes_price, implied_smile
+from .._reading.progress import Progress, stage
+from .chain import Day, OptionChain, day_of
+from .search import Found, Smile, fit_bilateral_gamma, fit_lambda, fit_variance_gamma
+from .selection import QuoteSelection, dates, select_quotes
+
+MODES = ("expiry", "surface", "lambda")
+BILATERAL, VARIANCE_GAMMA, BLACK_SCHOLES = "Bilateral Gamma", "Variance Gamma", "Black–Scholes"
+# What each model's columns end in.
+_SUFFIXES = {BILATERAL: "", VARIANCE_GAMMA: "_vg", BLACK_SCHOLES: "_bs"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration:
+    """The result of ``calibrate``. Laws are per year, and volatilities yearly: 0.01 is one point.
+
+    Attributes:
+        table: A row per expiry: its forward, ``n_quotes``, the four parameters, ``rmse_vol``,
+            ``inside_spread`` (the share of model prices from bid to ask), ``boundary`` and
+            ``converged``. Columns ending in ``_vg`` and ``_bs`` belong to the rivals.
+        quotes: The quotes used, with each model's ``model_vol`` and ``model_price``.
+        comparison: A row per model, over all the quotes.
+        laws, variance_gamma_laws: By expiry. They price with the drift correction −Ψ(1).
+        selection: The forwards, and the quotes dropped with their reasons.
+    """
+
+    chain: OptionChain
+    mode: str
+    table: pd.DataFrame
+    quotes: pd.DataFrame
+    comparison: pd.DataFrame
+    laws: dict[pd.Timestamp, BilateralGamma]
+    variance_gamma_laws: dict[pd.Timestamp, BilateralGamma]
+    selection: QuoteSelection
+    notes: tuple[str, ...]
+
+    @property
+    def rmse_vol(self) -> float:
+        """The root mean square error in implied volatility, over all the quotes."""
+        return float(self.comparison.loc[BILATERAL, "rmse_vol"])
+
+    def law(self, expiry: Day | None = None) -> BilateralGamma:
+        """The law per year at an expiry, which may be left out if one law serves them all."""
+        if expiry is None and len(set(self.laws.values())) > 1:
+            raise ValueError(f"Each expiry has its own law. Name one: {dates(self.table.index)}.")
+        return self.laws[self.table.index[0] if expiry is None else self._known(expiry)]
+
+    def smile(self, expiry: Day, strike: ArrayLike, model: str = BILATERAL) -> Any:
+        """The implied volatility at any strike, for a model named as in ``comparison``."""
+        day = self._known(expiry)
+        row = self.table.loc[day]
+        if one_of("model", model, tuple(_SUFFIXES)) == BLACK_SCHOLES:
+            return np.full(np.shape(strike), row["vol_bs"])[()]
+        laws = self.laws if model == BILATERAL else self.variance_gamma_laws
+        return implied_smile(laws[day], row["forward"], strike, row["maturity"])
+
+    def log_return(self, expiry: Day) -> tuple[BilateralGamma, float]:
+        """The implied law of ln(price at expiry / forward): a law, and a shift to add to it."""
+        day = self._known(expiry)
+        law = self.laws[day].at(self.table.loc[day, "maturity"])
+        return law, -float(law.cgf(1))
+
+    def _known(self, expiry: Day) -> pd.Timestamp:
+        day = day_of("expiry", expiry)
+        if day not in self.laws:
+            raise ValueError(f"expiry must be one of {dates(self.table.index)}, not {day.date()}.")
+        return day
+
+    def __repr__(self) -> str:
+        return (
+            f"Calibration({self.chain.name!r}, mode={self.mode!r}, {len(self.quotes):,} quotes, "
+            f"{len(self.table)} expiries, rmse_vol={self.rmse_vol:.3g})"
+        )
+
+
+def calibrate(
+    chain: OptionChain,
+    mode: str = "expiry",
+    *,
+    historical: Fit | BilateralGamma | None = None,
+    periods_per_year: float | None = None,
+    moneyness: float | None = 0.2,
+    min_price: float | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Fit bilateral Gamma laws to a chain by least squares in implied volatility.
+
+    Args:
+        mode: ``"expiry"`` fits four parameters to each expiry, and ``"surface"`` one law to them
+            all. ``"lambda"`` fits the paper's single λ, keeping the shapes of ``historical``.
+            The rivals are fitted by expiry in the first mode, and once in the others.
+        historical: For ``"lambda"``: a fit to returns, or its law.
+        periods_per_year: How many of that law's periods make a year. The default is the fit's
+            own figure, or else 252.
+        moneyness, min_price: As in ``select_quotes``.
+        progress: Called with the fraction done. Whatever it raises ends the work.
+
+    >>> from bgamma_core import synthetic_chain
+    >>> round(calibrate(synthetic_chain(), "surface").law().lambda_minus, 4)
+    11.0
+    """
+    one_of("mode", mode, MODES)
+    yearly = _per_year(historical, periods_per_year) if mode == "lambda" else None
+    if historical is not None and mode != "lambda":
+        raise ValueError(f"historical is used only with mode='lambda', not with {mode!r}.")
+    selection = select_quotes(chain, moneyness=moneyness, min_price=min_price)
+    quotes, report = selection.quotes, stage(progress)
+    strike = (quotes["strike"] / quotes["forward"]).to_numpy()
+    maturity, vol = quotes["maturity"].to_numpy(), quotes["vol"].to_numpy()
+    by_expiry = quotes.groupby("expiry").indices
+    groups = list(by_expiry.values()) if mode == "expiry" else [np.arange(len(quotes))]
+
+    fits: dict[pd.Timestamp, Found] = {}
+    rivals: dict[pd.Timestamp, BilateralGamma] = {}
+    vols = {model: np.empty(len(quotes)) for model in _SUFFIXES}
+    found = rival = None
+    for done, rows in enumerate(groups):
+        smile = Smile(strike[rows], maturity[rows], vol[rows], partial(report, done / len(groups)))
+        rival = fit_variance_gamma(smile, rival)
+        nested = rival.law
+        found = fit_lambda(smile, yearly) if yearly else fit_bilateral_gamma(smile, nested, found)
+        for model, law in ((BILATERAL, found.law), (VARIANCE_GAMMA, nested)):
+            vols[model][rows] = smile.vols(smile.values(parameters_of(law)))
+        vols[BLACK_SCHOLES][rows] = vol[rows].mean()
+        for expiry in quotes["expiry"].iloc[rows].unique():
+            fits[expiry], rivals[expiry] = found, nested
+    report(1.0)
+
+    quotes = _with_models(quotes, vols)
+    table = _table(selection.forwards, quotes, fits)
+    comparison = _comparison(quotes, mode, len(groups))
+    laws = {expiry: found.law for expiry, found in fits.items()}
+    notes = (*selection.notes, *_notes(table, mode))
+    return Calibration(chain, mode, table, quotes, comparison, laws, rivals, selection, notes)
+
+
+def _per_year(historical: Fit | BilateralGamma | None, periods: float | None) -> BilateralGamma:
+    if isinstance(historical, Fit):
+        periods = historical.periods_per_year if periods is None else periods
+        historical = historical.law
+    if not isinstance(historical, BilateralGamma):
+        raise ValueError("mode='lambda' needs historical: a fit to returns, or its law.")
+    return historical.at(252 if periods is None else positive("periods_per_year", periods))
+
+
+def _with_models(quotes: pd.DataFrame, vols: dict[str, Array]) -> pd.DataFrame:
+    columns = {}
+    for model, suffix in _SUFFIXES.items():
+        terms = vols[model], quotes["forward"], quotes["strike"], quotes["maturity"]
+        call, put = (black_scholes_price(*terms, kind=kind) for kind in ("call", "put"))
+        columns[f"model_vol{suffix}"] = vols[model]
+        columns[f"model_price{suffix}"] = quotes["discount"] * np.where(
+            quotes["kind"] == "call", call, put
+        )
+    return quotes.assign(**columns)
+
+
+def _scores(quotes: pd.DataFrame, suffix: str) -> pd.DataFrame:
+    """Each quote's squared error, and whether the model's price is inside its spread."""
+    inside = quotes[f"model_price{suffix}"].between(quotes["bid"], quotes["ask"]).astype(float)
+    squares = (quotes[f"model_vol{suffix}"] - quotes["vol"]) ** 2
+    return pd.DataFrame({"square": squares, "inside": inside.where(quotes["bid"].notna())})
+
+
+def _table(
+    forwards: pd.DataFrame, quotes: pd.DataFrame, fits: dict[pd.Timestamp, Found]
+) -> pd.DataFrame:
+    groups = quotes.groupby("expiry")
+    table = forwards[["maturity", "forward", "discount"]].assign(n_quotes=groups.size())
+    found = [fits[expiry] for expiry in table.index]
+    table[list(PARAMETER_NAMES)] = [list(parameters_of(each.law)) for each in found]
+    for suffix in _SUFFIXES.values():
+        means = _scores(quotes, suffix).groupby(quotes["expiry"]).mean()
+        table[f"rmse_vol{suffix}"] = np.sqrt(means["square"])
+        table[f"inside_spread{suffix}"] = means["inside"]
+    return table.assign(
+        vol_bs=groups["model_vol_bs"].first(),
+        boundary=[each.boundary for each in found],
+        converged=[each.converged for each in found],
+    )
+
+
+def _comparison(quotes: pd.DataFrame, mode: str, n_fits: int) -> pd.DataFrame:
+    means = pd.DataFrame({model: _scores(quotes, end).mean() for model, end in _SUFFIXES.items()})
+    columns = {
+        "n_params": n_fits * np.array([1 if mode == "lambda" else 4, 3, 1]),
+        "rmse_vol": np.sqrt(means.loc["square"]),
+        "inside_spread": means.loc["inside"],
+    }
+    return pd.DataFrame(columns).rename_axis("model")
+
+
+def _notes(table: pd.DataFrame, mode: str) -> list[str]:
+    sizes = table["n_quotes"] if mode == "expiry" else table["n_quotes"].sum()
+    cases = {
+        "The best law lies at a boundary of the family for {}. Its prices are sound, but a "
+        "parameter at its limit is not an estimate.": table["boundary"] != "",
+        "The search stopped before it converged for {}.": ~table["converged"],
+        "With at most four quotes, the four parameters are not pinned down and a small error "
+        "means little for {}.": np.full(len(table), (sizes <= 4) & (mode != "lambda")),
+    }
+    return [
+        text.format("every expiry" if rows.all() else dates(table.index[rows]))
+        for text, rows in cases.items()
+        if rows.any()
+    ]

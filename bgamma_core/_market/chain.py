@@ -1,0 +1,143 @@
+"""The quotes of one underlying on one day."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Array, finite_array, positive
+from .._errors import DataError
+from .._pricing.contract import KINDS
+from .._reading.errors import ReadError
+from .._reading.wording import quote, quote_some
+
+DAYS_A_YEAR = 365
+MAX_QUOTES, MAX_EXPIRIES = 200_000, 250
+
+Day: TypeAlias = str | datetime.date | np.datetime64
+Rate: TypeAlias = float | Mapping[Any, float] | pd.Series | None
+
+_PRICES = ["bid", "ask", "price"]
+_COLUMNS = ["expiry", "maturity", "kind", "strike", *_PRICES, "root"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OptionChain:
+    """Option quotes as they were given, good and bad. Times are in years of 365 days.
+
+    Attributes:
+        quotes: A row per option: ``expiry``, ``maturity``, ``kind`` ("call" or "put"),
+            ``strike``, ``bid``, ``ask``, ``price`` and ``root`` (such as SPXW). ``price`` is the
+            mid of a positive bid and ask, and otherwise the single price given. To build a
+            chain, give expiry, kind, strike, and price or both bid and ask.
+        spot: The price of the underlying.
+        quote_date: The day of the quotes.
+        rate, dividend: Continuously compounded yearly fractions, as one number or a Series by
+            expiry; None where unknown. They matter only where put–call parity cannot be used.
+        notes: What the reader decided. Plain text: escape it on a web page.
+    """
+
+    quotes: pd.DataFrame
+    spot: float
+    quote_date: pd.Timestamp
+    rate: Rate = None
+    dividend: Rate = None
+    name: str = "Options"
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        today = day_of("quote_date", self.quote_date)
+        checked = {
+            "quotes": _checked_quotes(self.quotes, today),
+            "spot": positive("spot", self.spot),
+            "quote_date": today,
+            "rate": _checked_rate("rate", self.rate),
+            "dividend": _checked_rate("dividend", self.dividend),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def expiries(self) -> pd.DatetimeIndex:
+        """The distinct expiries, nearest first."""
+        return pd.DatetimeIndex(self.quotes["expiry"].unique(), name="expiry")
+
+    def __repr__(self) -> str:
+        return (
+            f"OptionChain({self.name!r}, {self.quote_date:%Y-%m-%d}, spot {self.spot:g}, "
+            f"{len(self.quotes):,} quotes, {len(self.expiries)} expiries)"
+        )
+
+
+def day_of(name: str, value: Any) -> pd.Timestamp:
+    """A date without its time. Text must be ISO, since 01/02/2020 would have to be guessed at."""
+    whole_date = len(value) >= 8 if isinstance(value, str) else not isinstance(value, int | float)
+    try:
+        stamp = pd.to_datetime(value, format="ISO8601") if whole_date else None
+    except (TypeError, ValueError):
+        stamp = None
+    if not isinstance(stamp, pd.Timestamp):
+        raise ReadError(f"{name} must be a date such as '2024-06-21', not {quote(value)}.", name)
+    return stamp.tz_localize(None).normalize().as_unit("us")
+
+
+def rates_at(rate: Rate, expiries: pd.DatetimeIndex) -> Array:
+    """A chain's rate at each expiry, linear between the dates given; NaN if it has none."""
+    if isinstance(rate, pd.Series):
+        days, known = (index.as_unit("s").asi8 for index in (expiries, rate.index))
+        return np.interp(days, known, rate.to_numpy())
+    return np.full(len(expiries), np.nan if rate is None else rate)
+
+
+def _checked_rate(name: str, rate: Rate) -> Rate:
+    if rate is None:
+        return None
+    if isinstance(rate, Mapping | pd.Series):
+        by_day = {day_of(f"Each key of {name}", day): value for day, value in rate.items()}
+        values = finite_array(name, list(by_day.values()))
+        rate = pd.Series(values, pd.DatetimeIndex(list(by_day), name="expiry")).sort_index()
+    else:
+        values = finite_array(name, rate)
+        if values.ndim:
+            raise ValueError(f"{name} must be one number, or a mapping from expiry to number.")
+        rate = float(values)
+    if not values.size or np.abs(values).max() > 1:
+        raise ValueError(
+            f"{name} must be a yearly fraction between -1 and 1, such as 0.05 for 5%, "
+            f"not {values.tolist()}."
+        )
+    return rate
+
+
+def _checked_quotes(given: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:
+    names = set(given.columns)
+    if not names >= {"expiry", "kind", "strike"} or not (
+        "price" in names or names > {"bid", "ask"}
+    ):
+        raise DataError(
+            "quotes needs the columns expiry, kind, strike, and price or both bid and ask, but has "
+            f"{quote_some(list(given.columns))}. read_chain recognises other names."
+        )
+    if not 0 < len(given) <= MAX_QUOTES:
+        raise DataError(f"A chain holds from 1 to {MAX_QUOTES:,} quotes, not {len(given):,}.")
+    quotes = given.reindex(columns=_COLUMNS).reset_index(drop=True)
+    if not quotes["kind"].isin(KINDS).all():
+        raise DataError("Each kind must be 'call' or 'put'.")
+    codes, days = pd.factorize(quotes["expiry"], use_na_sentinel=False)
+    if len(days) > MAX_EXPIRIES:
+        raise DataError(f"A chain holds at most {MAX_EXPIRIES} expiries, not {len(days):,}.")
+    quotes["expiry"] = pd.DatetimeIndex([day_of("expiry", day) for day in days])[codes]
+    quotes["strike"] = finite_array("strike", quotes["strike"], above=0)
+    quotes[_PRICES] = quotes[_PRICES].astype(float).replace([np.inf, -np.inf], np.nan)
+    quotes["root"] = quotes["root"].astype("string").fillna("").astype(str)
+
+    # A maturity that is given is kept only while it agrees with the dates, to within their rounding.
+    counted = (quotes["expiry"] - today).dt.days / DAYS_A_YEAR
+    stated = quotes["maturity"].astype(float).groupby(quotes["expiry"]).transform("median")
+    quotes["maturity"] = stated.where((stated - counted).abs() < 0.51 / DAYS_A_YEAR, counted)
+    two_sided = (quotes["bid"] > 0) & (quotes["ask"] > 0)
+    quotes["price"] = quotes["price"].mask(two_sided, (quotes["bid"] + quotes["ask"]) / 2)
+    return quotes.sort_values(["expiry", "kind", "strike"], ignore_index=True)

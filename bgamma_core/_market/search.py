@@ -1,0 +1,173 @@
+"""Least squares in implied volatility, for one law on the quotes of one or more expiries.
+
+Each Gamma part is searched by its variance α/λ² and its scale 1/λ, both relative to the size of
+the quotes' returns. Prices are smooth in these right up to the limits that smiles often ask for:
+a part that is Normal (scale 0) or absent (variance 0).
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from .._checks import Array
+from .._law.distribution import BilateralGamma, law_of
+from .._law.functions import Parameters
+from .._measures.martingale import least_lambda, martingale_law, martingale_parameters
+from .._pricing.black_scholes import total_volatility
+from .._pricing.contract import Contract
+from .._pricing.prices import time_values
+from .gauss_newton import Point, minimise
+
+_LEAST_VARIANCE, _MOST_VARIANCE = 1e-5, 1e4
+_LEAST_SCALE, _MOST_SCALE = 1e-3, 100.0
+_LEAST_UP_RATE = 1.05  # at 1 the forward is infinite
+_MOST_LAMBDA = 1e7
+_STEP = 1e-6
+
+
+class Found(NamedTuple):
+    law: BilateralGamma  # per year
+    boundary: str = ""
+    converged: bool = True
+    x: Array | None = None  # the law in the search's own terms
+
+
+class Smile:
+    """Implied volatilities by strike (as a share of the forward) and maturity in years."""
+
+    def __init__(self, strike: Array, maturity: Array, vol: Array, check: Callable[[], object]):
+        self.vol, self.check = vol, check
+        self.moneyness, self.root_time = np.log(strike), np.sqrt(maturity)
+        self.contract = Contract.of(1.0, strike, maturity, 0.0, 0.0)
+        self.variance = float(np.median(vol)) ** 2  # per year
+        self.size = math.sqrt(self.variance * np.median(maturity))
+
+    def values(self, law: Parameters) -> Array:
+        return time_values(law, self.contract)
+
+    def vols(self, values: Array) -> Array:
+        # A price at its ceiling has an infinite volatility, which a search cannot step back from.
+        return np.minimum(total_volatility(self.moneyness, values), 20) / self.root_time
+
+    def vegas(self, vols: Array) -> Array:
+        total = np.maximum(vols * self.root_time, 1e-9)
+        height = np.exp(-((self.moneyness / total - total / 2) ** 2) / 2)
+        return np.maximum(height * self.root_time / math.sqrt(2 * math.pi), 1e-300)
+
+
+def fit_variance_gamma(smile: Smile, hint: Found | None = None) -> Found:
+    """The best law with equal shapes. ``hint`` is the same fit to a neighbouring expiry."""
+
+    def law_at(x: Array) -> Parameters:
+        up, down = smile.size * x[1:]
+        shape = smile.variance * x[0] / (up**2 + down**2)
+        return Parameters(shape, 1 / up, shape, 1 / down)
+
+    low, high = (limits[[0, 1, 3]] for limits in _limits(smile))
+    starts = [np.array([1.0, 0.4, 0.8]), *_hinted(hint)]
+    best, converged = minimise(_evaluator(smile, law_at), starts, low, high)
+    return Found(law_of(law_at(best.x)), "", converged, best.x)
+
+
+def fit_bilateral_gamma(smile: Smile, nested: BilateralGamma, hint: Found | None = None) -> Found:
+    """The best law, which is never worse than the ``nested`` Variance Gamma fit."""
+
+    def law_at(x: Array) -> Parameters:
+        up, down = smile.size * x[1::2]
+        shapes = smile.variance * x[0] / up**2, smile.variance * x[2] / down**2
+        return Parameters(shapes[0], 1 / up, shapes[1], 1 / down)
+
+    up, down = 1 / nested.lambda_plus, 1 / nested.lambda_minus
+    weight = nested.alpha_plus / smile.variance
+    equal = np.array([weight * up**2, up / smile.size, weight * down**2, down / smile.size])
+    # From equal shapes the search can slide to a false minimum, where the lighter part has rare,
+    # huge jumps. From a nearly Normal lighter part it does not.
+    start, light = equal.copy(), 0 if up < down else 2
+    start[light : light + 2] = max(2 * equal[light], 0.2), equal[light + 1] / 5
+    low, high = _limits(smile)
+    evaluate = _evaluator(smile, law_at)
+    best, converged = minimise(evaluate, [start, *_hinted(hint)], low, high, _along_cumulants)
+    if not converged or evaluate(np.clip(equal, low, high)).squares < best.squares:
+        second = minimise(evaluate, [equal], low, high, _along_cumulants)
+        best, converged = min((best, converged), second, key=lambda found: found[0].squares)
+    x = best.x
+    at_low, at_high = x <= low * 1.01, x >= high / 1.01
+    limits = []
+    for i, side in ((0, "up"), (2, "down")):
+        if at_low[i]:
+            limits.append(f"no {side} part")
+        elif at_low[i + 1]:
+            limits.append(f"{side} part Normal")
+        elif at_high[i : i + 2].any():
+            limits.append(f"heaviest {side} tail")
+    return Found(law_of(law_at(x)), ", ".join(limits), converged, x)
+
+
+def fit_lambda(smile: Smile, historical: BilateralGamma) -> Found:
+    """The best Q_λ with the shapes of a law per year."""
+    least = max(least_lambda(historical) * (1 + 1e-9), _LEAST_UP_RATE)
+    grid = np.linspace(math.log(least), math.log(max(_MOST_LAMBDA, 10 * least)), 17)
+
+    def squares(log_lambda: float) -> float:
+        smile.check()
+        law = Parameters(*map(float, martingale_parameters(historical, math.exp(log_lambda))))
+        return float(np.sum((smile.vols(smile.values(law)) - smile.vol) ** 2))
+
+    # Every volatility falls as λ grows, so a coarse grid brackets the best.
+    best = int(np.argmin([squares(point) for point in grid]))
+    bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    result = optimize.minimize_scalar(squares, bounds=bracket, options={"xatol": 1e-9})
+    at_limit = np.abs(grid[[0, -1]] - result.x).min() < 1e-4
+    law = martingale_law(historical, math.exp(result.x))
+    return Found(law, "λ at its limit" if at_limit else "", bool(result.success))
+
+
+def _limits(smile: Smile) -> tuple[Array, Array]:
+    most_up = min(_MOST_SCALE, 1 / _LEAST_UP_RATE / smile.size)
+    low = np.array([_LEAST_VARIANCE, _LEAST_SCALE] * 2)
+    return low, np.array([_MOST_VARIANCE, most_up, _MOST_VARIANCE, _MOST_SCALE])
+
+
+def _along_cumulants(x: Array, step: Array) -> Array:
+    """Take a step so that the cumulants κ₂ to κ₅, not the parameters, change linearly.
+
+    A nearly Normal law's prices are nearly linear in those, which straightens the valley that the
+    search has to follow. They are the moments of weights α/λ² at the two points ±1/λ.
+    """
+    signs, powers = np.array([1, -1]), np.arange(4)[:, None]
+    weights, points = x[::2], signs * x[1::2]
+    growth = 1 + step[::2] / weights + powers * step[1::2] / x[1::2]
+    moments = (weights * points**powers * growth).sum(axis=1)
+    with np.errstate(all="ignore"):
+        mean, second, third = moments[1:] / moments[0]
+        total = (third - mean * second) / (second - mean**2)
+        half_gap = np.sqrt(total**2 / 4 - total * mean + second)
+        up, down = half_gap + total / 2, half_gap - total / 2
+        share = (mean + down) / (up + down)
+    bent = np.array([moments[0] * share, up, moments[0] * (1 - share), down])
+    return bent if (bent > 0).all() else x + step / 2
+
+
+def _hinted(hint: Found | None) -> list[Array]:
+    return [] if hint is None or hint.x is None else [hint.x]
+
+
+def _evaluator(smile: Smile, law_at: Callable[[Array], Parameters]) -> Callable[[Array], Point]:
+    def evaluate(x: Array) -> Point:
+        smile.check()
+        values = smile.values(law_at(x))
+        vols = smile.vols(values)
+
+        def jacobian() -> Array:
+            """Dividing by vega saves inverting prices. Logs keep far, steep prices accurate."""
+            steps = _STEP * np.maximum(x, 0.1)
+            moved = np.array([smile.values(law_at(x + step)) for step in np.diag(steps)])
+            change = np.log(np.maximum(moved, 1e-300)) - np.log(np.maximum(values, 1e-300))
+            return (change * np.minimum(values / smile.vegas(vols), 1e3)).T / steps
+
+        return Point(x, vols - smile.vol, jacobian)
+
+    return evaluate

@@ -1,0 +1,189 @@
+"""Which of a chain's quotes are fit to calibrate to, and why the others are not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._checks import Array, finite_array, positive
+from .._errors import DataError
+from .._pricing.black_scholes import total_volatility
+from .._reading.wording import list_some
+from .chain import OptionChain
+from .forwards import ASSUMED, NEIGHBOURS, PARITY_AND_RATE, RATES, find_forwards
+from .spreads import contradicts_neighbours
+
+FEWEST_QUOTES = 3
+MAX_STRIKES = 2000  # of one kind and expiry
+_LEAST_PRICE = 1.5e-4  # of the spot: a few ticks, below which rounding sets the volatility
+_ENOUGH_QUOTES = 5
+_SOURCE_NOTES = {
+    PARITY_AND_RATE: "Too few calls and puts agree on a discount factor for {}: it comes from the "
+    "given rate, or else from other expiries, or else is 1.",
+    RATES: "No strike has both a call and a put for {}: the forward comes from the given rate and "
+    "dividend, and one that is not given counts as zero.",
+    NEIGHBOURS: "No strike has both a call and a put for {}: the forward comes from other expiries.",
+    ASSUMED: "No strike has both a call and a put for {}, and no rate is given, so the forward is "
+    "taken to be the spot. That distorts long expiries: give the rate and dividend.",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class QuoteSelection:
+    """A chain's quotes, split into those to calibrate to and the rest.
+
+    Attributes:
+        quotes: Those kept, by expiry and strike, with ``forward``, ``discount`` and the yearly
+            implied volatilities ``vol``, ``bid_vol`` and ``ask_vol``.
+        dropped: The others, each with the first ``reason`` that applied.
+        forwards: By expiry: ``maturity``, ``forward``, ``discount``, the ``rate`` and
+            ``dividend`` that they imply, and their ``source``.
+    """
+
+    quotes: pd.DataFrame
+    dropped: pd.DataFrame
+    forwards: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def counts(self) -> pd.Series:
+        """How many quotes were dropped for each reason."""
+        return self.dropped["reason"].value_counts()
+
+    def __repr__(self) -> str:
+        return f"QuoteSelection({len(self.quotes):,} kept, {len(self.dropped):,} dropped)"
+
+
+class _Sieve:
+    def __init__(self, quotes: pd.DataFrame) -> None:
+        self.quotes = quotes
+        self.reasons = pd.Series("", index=quotes.index, name="reason", dtype=object)
+
+    def drop(self, reason: str, rows: ArrayLike) -> None:
+        rows = np.asarray(rows, dtype=bool)
+        if rows.any():
+            self.reasons[self.quotes.index[rows]] = reason
+            self.quotes = self.quotes[~rows]
+        if self.quotes.empty:
+            counts = ", ".join(f"{n:,} {why}" for why, n in self.reasons.value_counts().items())
+            raise DataError(f"No quote is left to calibrate to. Dropped: {counts}.")
+
+
+def select_quotes(
+    chain: OptionChain, *, moneyness: float | None = 0.2, min_price: float | None = None
+) -> QuoteSelection:
+    """Find each expiry's forward, and keep its sound out-of-the-money quotes.
+
+    Args:
+        moneyness: Keep strikes within this share of the spot; None keeps all.
+        min_price: The least time value to keep, in the units of the prices. The default is
+            0.015% of the spot.
+    """
+    if not isinstance(chain, OptionChain):
+        raise TypeError(f"Expected an OptionChain, as from read_chain, not {type(chain).__name__}.")
+    reach = np.inf if moneyness is None else positive("moneyness", moneyness)
+    least = _LEAST_PRICE * chain.spot if min_price is None else min_price
+    least = float(finite_array("min_price", least, least=0))
+
+    sieve = _Sieve(chain.quotes)
+    notes = ["All options are treated as European, American ones too."]
+    notes += _drop_unusable(sieve)
+    forwards = find_forwards(chain, sieve.quotes)
+    sieve.quotes = sieve.quotes.join(forwards[["forward", "discount"]], on="expiry")
+    sieve.quotes = sieve.quotes.assign(vol=_volatility(sieve.quotes, "price"))
+    sieve.drop("outside the arbitrage bounds", ~sieve.quotes["vol"].between(0, np.inf, "neither"))
+    sieve.drop("arbitrage with neighbouring strikes", _contradictory(sieve.quotes))
+    away = (sieve.quotes["strike"] / chain.spot - 1).abs()
+    sieve.drop(f"strike over {100 * reach:g}% from spot", away > reach * (1 + 1e-12))
+    sieve.drop("in the money", _needless(sieve.quotes, forwards["source"]))
+    sieve.drop(f"time value below {least:.3g}", _time_value(sieve.quotes, "price") < least)
+    sizes = sieve.quotes.groupby("expiry")["strike"].transform("size")
+    sieve.drop(f"under {FEWEST_QUOTES} quotes left at the expiry", sizes < FEWEST_QUOTES)
+
+    kept = sieve.quotes.sort_values(["expiry", "strike"])
+    kept = kept.assign(bid_vol=_volatility(kept, "bid"), ask_vol=_volatility(kept, "ask"))
+    forwards = forwards.loc[kept["expiry"].unique()]
+    for source, note in _SOURCE_NOTES.items():
+        if (found := forwards["source"] == source).any():
+            notes.append(note.format("any expiry" if found.all() else dates(forwards.index[found])))
+    if len(lost := chain.expiries.difference(forwards.index)):
+        notes.append(f"Left out for want of {FEWEST_QUOTES} usable quotes: {dates(lost)}.")
+    dropped = chain.quotes.join(sieve.reasons).drop(kept.index)
+    return QuoteSelection(kept, dropped, forwards, tuple(notes))
+
+
+def dates(expiries: pd.DatetimeIndex) -> str:
+    return list_some(list(expiries.strftime("%Y-%m-%d")))
+
+
+def _intrinsic_value(quotes: pd.DataFrame) -> Array:
+    gain = (quotes["forward"] - quotes["strike"]).to_numpy() * quotes["discount"].to_numpy()
+    return np.maximum(np.where(quotes["kind"] == "call", gain, -gain), 0)
+
+
+def _drop_unusable(sieve: _Sieve) -> list[str]:
+    """The faults that show without a forward."""
+    notes = []
+    sieve.drop("expired", sieve.quotes["maturity"] <= 0)
+    quotes = sieve.quotes
+    # Outside trading hours Yahoo zeroes nearly every bid and ask.
+    if ((quotes["bid"] > 0) & (quotes["ask"] > 0)).sum() > 0.1 * (quotes["price"] > 0).sum():
+        sieve.drop("zero or missing bid", ~(sieve.quotes["bid"] > 0))
+        sieve.drop("zero or missing ask", ~(sieve.quotes["ask"] > 0))
+        sieve.drop("crossed: bid above ask", sieve.quotes["bid"] > sieve.quotes["ask"])
+    else:
+        sieve.quotes = quotes.assign(bid=np.nan, ask=np.nan)
+        sieve.drop("zero or missing price", ~(quotes["price"] > 0))
+        if quotes["bid"].notna().any():
+            notes.append("Hardly any option has a bid, so last prices are used. Some may be stale.")
+
+    # SPX and SPXW share dates but not hours, and an adjusted root has another deliverable.
+    quotes = sieve.quotes
+    sizes = quotes.groupby(["expiry", "root"])["strike"].transform("size")
+    main = quotes["root"][sizes.groupby(quotes["expiry"]).transform("idxmax")].to_numpy()
+    sieve.drop("a smaller series of the same expiry", quotes["root"] != main)
+    quotes = sieve.quotes
+    by_spread = quotes.iloc[np.argsort((quotes["ask"] - quotes["bid"]).to_numpy(), kind="stable")]
+    sieve.drop("duplicate", by_spread.duplicated(["expiry", "kind", "strike"]).sort_index())
+    if (most := sieve.quotes.groupby(["expiry", "kind"]).size().max()) > MAX_STRIKES:
+        raise DataError(f"An expiry may have at most {MAX_STRIKES:,} strikes, not {most:,}.")
+    return notes
+
+
+def _time_value(quotes: pd.DataFrame, side: str) -> Array:
+    return quotes[side].to_numpy() - _intrinsic_value(quotes)
+
+
+def _volatility(quotes: pd.DataFrame, side: str) -> Array:
+    """0 at or below the lower arbitrage bound, inf at or above the upper, NaN without a price."""
+    forward, value = quotes["forward"].to_numpy(), _time_value(quotes, side)
+    moneyness = np.log(quotes["strike"].to_numpy() / forward)
+    share = value / forward / quotes["discount"].to_numpy()
+    total = total_volatility(moneyness, np.where(share < 1e-14, 0, share))
+    return np.where(np.isnan(value), np.nan, total / np.sqrt(quotes["maturity"].to_numpy()))
+
+
+def _contradictory(quotes: pd.DataFrame) -> np.ndarray:
+    asset = (quotes["forward"] * quotes["discount"]).to_numpy()
+    strike = (quotes["strike"] / quotes["forward"]).to_numpy()
+    price, bid, ask = (quotes[side].to_numpy() / asset for side in ("price", "bid", "ask"))
+    # A single price is rounded, and no discount factor is exact, so each gets some slack.
+    slack = 1e-4 + np.where(np.isnan(bid), 0.01, 0.001) * price
+    bid, ask = np.fmin(bid, price - slack), np.fmax(ask, price + slack)
+    found = np.zeros(len(quotes), dtype=bool)
+    for (_, kind), rows in quotes.groupby(["expiry", "kind"]).indices.items():
+        found[rows] = contradicts_neighbours(strike[rows], bid[rows], ask[rows], kind == "call")
+    return found
+
+
+def _needless(quotes: pd.DataFrame, sources: pd.Series) -> pd.Series:
+    """In-the-money quotes, except where an expiry has nothing better."""
+    expiry, is_call = quotes["expiry"], quotes["kind"] == "call"
+    inside = (quotes["strike"] < quotes["forward"]) == is_call
+    few = (~inside).groupby(expiry).transform("sum") < _ENOUGH_QUOTES
+    one_kind = is_call.groupby(expiry).transform("nunique") == 1
+    # The volatility of an option that is nearly all intrinsic value says more about the forward.
+    telling = _time_value(quotes, "price") > 0.1 * quotes["price"]
+    wanted = few | (one_kind & telling & (expiry.map(sources) != ASSUMED))
+    return inside & (~wanted | quotes.duplicated(["expiry", "strike"], keep=False))

@@ -1,0 +1,61 @@
+"""A chain priced from a known law."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._checks import Seed, finite_array, positive
+from .._law.distribution import SYMBOLS, BilateralGamma
+from .._pricing import black_scholes_price, implied_smile
+from .._pricing.contract import KINDS
+from .chain import DAYS_A_YEAR, MAX_QUOTES, Day, OptionChain, day_of
+
+# About 20% volatility a year, with the skew of an equity index.
+_LAW = BilateralGamma(alpha_plus=12, lambda_plus=40, alpha_minus=4, lambda_minus=11)
+
+
+def synthetic_chain(
+    law: BilateralGamma = _LAW,
+    *,
+    spot: float = 100.0,
+    strikes: ArrayLike | None = None,
+    days: ArrayLike = (28, 56, 91, 182, 364),
+    rate: float = 0.03,
+    dividend: float = 0.01,
+    quote_date: Day = "2025-01-03",
+    spread: float = 0.006,
+    noise: float = 0.0,
+    rng: Seed = None,
+) -> OptionChain:
+    """Synthetic calls and puts priced from a law per year, such as ``fit.law.at(252)``.
+
+    Args:
+        strikes: By default, every 2% of the spot from 80% to 120%.
+        days: Calendar days to each expiry.
+        spread: The distance from bid to ask, in volatility. Mid prices are the law's own.
+        noise: The standard deviation of an error added to each strike's volatility.
+    """
+    spot, today = positive("spot", spot), day_of("quote_date", quote_date)
+    strikes = spot * np.arange(80, 121, 2) / 100 if strikes is None else strikes
+    strikes, days = finite_array("strikes", strikes, above=0), finite_array("days", days, least=1)
+    if (days % 1).any() or days.max(initial=0) > 100 * DAYS_A_YEAR:
+        raise ValueError(f"days must be whole numbers up to 36,500, not {days.tolist()}.")
+    if not 0 < 2 * strikes.size * days.size <= MAX_QUOTES:
+        raise ValueError(f"strikes and days must make from 1 to {MAX_QUOTES:,} quotes.")
+    half = float(finite_array("spread", spread, least=0)) / 2
+    strike, day = (values.ravel() for values in np.meshgrid(strikes, days))
+    terms = spot, strike, day / DAYS_A_YEAR, rate, dividend
+    errors = np.random.default_rng(rng).normal(0, finite_array("noise", noise, least=0), len(day))
+    vol = np.clip(implied_smile(law, *terms) + errors, 0, 1e3)
+
+    sides = []
+    for kind in KINDS:
+        mid = black_scholes_price(vol, *terms, kind=kind)
+        bid = np.minimum(black_scholes_price(np.maximum(vol - half, 0), *terms, kind=kind), mid)
+        prices = {"bid": bid, "ask": 2 * mid - bid, "price": mid}
+        expiry = today + pd.to_timedelta(day, "D")
+        sides.append(pd.DataFrame({"expiry": expiry, "kind": kind, "strike": strike, **prices}))
+    named = ", ".join(f"{symbol} = {getattr(law, name):.6g}" for name, symbol in SYMBOLS.items())
+    note = f"These quotes are synthetic, not market data: priced from {named} per year"
+    note += f", with noise of {100 * noise:g} volatility points." if noise else "."
+    return OptionChain(pd.concat(sides), spot, today, rate, dividend, "Synthetic chain", (note,))
