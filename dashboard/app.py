@@ -49,9 +49,14 @@ class App(Viewer):
             title="Share this page", close_on_click=True, show_close_button=True, width_option="md"
         )
         self._view = mui.Page(
-            title="bgamma", header=self._header(), theme_config=_THEME, busy_indicator="linear",
-            main=[stack(stack(self.notice, self._download, margin=(0, 16)), self._body, self._dialog)],
-        )  # fmt: skip
+            title="bgamma",
+            header=self._header(),
+            theme_config=_THEME,
+            busy_indicator="linear",
+            main=[
+                stack(stack(self.notice, self._download, margin=(0, 16)), self._body, self._dialog)
+            ],
+        )
         self._follow(_session_query() if query is None else query)
         self.state.param.watch(self._schedule_url, [*link.SHARED, "source"])
 
@@ -96,7 +101,7 @@ class App(Viewer):
         }
         items = [{"label": title, "name": name} for name, title in pages.MORE.items()]
         self._more = mui.MenuButton(label="More", items=items, **_IN_HEADER)
-        self._more.on_click(lambda item: self._navigate(item["name"]))
+        self._more.on_click(self._choose_from_menu)
         share = mui.Button(label="Share", on_click=lambda _: self._share(), sx=_WHITE, **_IN_HEADER)
         report = report_button(self._report_pages, sx=_WHITE, **_IN_HEADER)
         return [
@@ -110,6 +115,9 @@ class App(Viewer):
                 margin=(0, 0, 0, 12),
             )
         ]
+
+    def _choose_from_menu(self, item: Any) -> None:
+        self._navigate(item["name"])
 
     def _navigate(self, name: str) -> None:
         self.notice.clear()
@@ -139,7 +147,8 @@ class App(Viewer):
         problems = []
         if "data" in query:  # the range and λ belong to data that are not here
             problems.append(
-                "This link was made with uploaded data, which a link cannot carry, so the DAX is shown."
+                "This link was made with uploaded data, which a link cannot carry, so the "
+                "DAX is shown."
             )
             shared = {
                 key: value for key, value in shared.items() if key not in ("start", "end", "lam")
@@ -151,7 +160,8 @@ class App(Viewer):
         page = self.page(name, **own)
         if page.message.text and (own or shared):
             problems.append(
-                f"The link's settings could not be shown, so these are the defaults. {page.message.text}"
+                "The link's settings could not be shown, so these are the defaults. "
+                f"{page.message.text}"
             )
             self.state.apply(**{key: State.param[key].default for key in shared})
             page.param.update({key: page_class.param[key].default for key in own})

@@ -3,11 +3,14 @@
 import argparse
 import json
 import sys
+import textwrap
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 import bgamma_core as bg
+
+from .reproduction import as_text
 
 _READ_OPTIONS = (
     "column",
@@ -61,11 +64,13 @@ def _serve(options: argparse.Namespace) -> None:
 
 def _reproduce(options: argparse.Namespace) -> None:
     table = bg.reproduce_paper()
-    print(
-        table.to_json(orient="records", indent=2, double_precision=15)
-        if options.json
-        else bg.format_reproduction(table)
-    )
+    if options.json:
+        print(
+            json.dumps(table.astype(object).where(table.notna(), None).to_dict("records"), indent=2)
+        )
+    else:
+        notes = (textwrap.fill(note, 100) for note in table.attrs["notes"])
+        print(as_text(table).to_string(index=False), *notes, sep="\n\n")
 
 
 def _name_or_position(text: str) -> str | int:

@@ -3,6 +3,7 @@
 import asyncio
 import html
 from collections.abc import Sequence
+from typing import Any
 
 from bokeh.embed import components
 from bokeh.resources import Resources
@@ -23,7 +24,8 @@ _HALF_WIDTH_UP_TO = 300  # pixels of height
 
 async def build_report(pages: Sequence[Page]) -> str:
     """The report. It yields between figures, so that other visitors are served meanwhile."""
-    figures, sections = {}, []
+    figures: dict[str, Any] = {}
+    sections = []
     for page in pages:
         page.bring_up_to_date()
         parts = [

@@ -14,7 +14,8 @@ from .report import build_report
 _BUTTON = {"variant": "outlined", "size": "small", "margin": (4, 0)}
 # The clipboard API exists only on localhost and HTTPS; a class often connects by plain HTTP.
 _COPY = """
-if (navigator.clipboard) { navigator.clipboard.writeText(TEXT) } else { window.prompt("Copy this:", TEXT) }
+if (navigator.clipboard) { navigator.clipboard.writeText(TEXT) }
+else { window.prompt("Copy this:", TEXT) }
 """
 
 
@@ -43,7 +44,8 @@ def share_dialog(page: Page) -> list[Any]:
     words = (
         "<p>The link holds this page and its controls, but no uploaded data. The script prints the "
         "numbers on this page. Each figure saves as an image from its own toolbar.</p>"
-        '<pre tabindex="0" style="background:#8882;padding:10px;overflow:auto;max-height:45vh;font-size:12.5px">'
+        '<pre tabindex="0" '
+        'style="background:#8882;padding:10px;overflow:auto;max-height:45vh;font-size:12.5px">'
         f"{html.escape(script)}</pre>"
     )
     return [

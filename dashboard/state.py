@@ -52,26 +52,29 @@ class Source:
 class State(param.Parameterized):
     """One visitor's state. Change it through ``apply``, which keeps the derived values in step."""
 
-    source = param.ClassSelector(class_=Source)
+    source: Any = param.ClassSelector(class_=Source)
     start = param.String("", label="From")
     end = param.String("", label="To")
     rate = param.Number(0.0, bounds=(-20, 100), step=0.25, label="Interest rate (% a year)")
-    zeros = param.Selector(objects={"Drop": "drop", "Censor": "censor"}, label="Zero returns")
-    method = param.Selector(
+    zeros: Any = param.Selector(objects={"Drop": "drop", "Censor": "censor"}, label="Zero returns")
+    method: Any = param.Selector(
         objects={"Newton": "newton", "Hooke–Jeeves": "hooke-jeeves"}, label="Search"
     )
 
     lam = param.Number(
-        None, bounds=(1, 1e12), inclusive_bounds=(False, True), label="λ",
+        None,
+        bounds=(1, 1e12),
+        inclusive_bounds=(False, True),
+        label="λ",
         doc="None follows the entropy minimum.",
-    )  # fmt: skip
+    )
     spot = param.Number(5000.0, bounds=(1e-6, 1e9), step=100, label="Spot")
     strike = param.Number(5000.0, bounds=(1e-6, 1e9), step=100, label="Strike")
     maturity = param.Number(100.0, bounds=(0.01, 1e5), step=10, label="Maturity ({periods})")
-    kind = param.Selector(objects={"Call": "call", "Put": "put"}, label="Option")
+    kind: Any = param.Selector(objects={"Call": "call", "Put": "put"}, label="Option")
 
-    window = param.ClassSelector(class_=bg.PriceHistory, doc="The history from start to end.")
-    fit = param.ClassSelector(class_=bg.Fit)
+    window: Any = param.ClassSelector(class_=bg.PriceHistory, doc="The history from start to end.")
+    fit: Any = param.ClassSelector(class_=bg.Fit)
     fit_is_loaded = param.Boolean(False, doc="Whether the fit comes from a file, not the window.")
 
     def __init__(self, source: Source | None = None) -> None:

@@ -103,7 +103,7 @@ def chromium():
 
 
 class Visitor:
-    """One browser tab. ``problems`` collects console errors and requests that leave this machine."""
+    """One browser tab. ``problems`` collects console errors and outside requests."""
 
     def __init__(self, browser, url, width=1280, height=720):
         self.url, self.problems = url, []

@@ -50,7 +50,8 @@ def _boundary(theta: Array, x: Array, gain_over_normal: float) -> tuple[str, str
     if x.min() > 0 or x.max() < 0:
         seen, unseen = ("positive", "downward") if x.min() > 0 else ("negative", "upward")
         return "one-sided", (
-            f"Boundary: every return is {seen}, so this one-sided sample says little of the {unseen} part."
+            f"Boundary: every return is {seen}, so this one-sided sample says little of the "
+            f"{unseen} part."
         )
     if high[0] and high[2]:
         return "normal", (
@@ -60,7 +61,8 @@ def _boundary(theta: Array, x: Array, gain_over_normal: float) -> tuple[str, str
     for i, part, sign in ((0, "upward", "⁺"), (2, "downward", "⁻")):
         if high[i]:
             return "drift", (
-                f"Boundary: α{sign} stopped at its limit of {limit}. The {part} part acts as a steady "
+                f"Boundary: α{sign} stopped at its limit of {limit}. The {part} part acts as "
+                "a steady "
                 f"drift, and only the ratio α{sign}/λ{sign} matters."
             )
         if low[i] or high[i + 1]:

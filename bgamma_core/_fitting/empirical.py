@@ -1,4 +1,4 @@
-"""What the returns say with no model: summary statistics, longer horizons and a smoothed density."""
+"""What the returns say with no model: statistics, longer horizons and a smoothed density."""
 
 import math
 from typing import Any
@@ -59,7 +59,7 @@ def empirical_density(returns: Any, x: ArrayLike) -> Array:
 
 
 def fit_normal(returns: Any, horizon: float = 1) -> Any:
-    """The Normal law fitted by maximum likelihood and taken to a horizon, as a SciPy distribution."""
+    """The maximum-likelihood Normal law, taken to a horizon, as a SciPy distribution."""
     from scipy import stats  # slow to import, and needed nowhere else on the way to a fit
 
     values, horizon = _varying(returns), positive("horizon", horizon)

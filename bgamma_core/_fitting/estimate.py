@@ -166,7 +166,7 @@ def _starts(x: Array, first: Parameters | None, equal_shapes: bool) -> Iterator[
 
 
 def _is_well_determined(top: Expansion, basis: Array, size: int) -> bool:
-    """Rival maxima appear in small samples and on flat likelihoods; otherwise one start is enough."""
+    """Rival maxima appear in small samples and on flat likelihoods; elsewhere one start does."""
     largest_log_error = 1.5 if size >= 200 else 0.5
     covariance = log_covariance(top, basis)
     return covariance is not None and np.diag(covariance).max() < largest_log_error**2
@@ -204,4 +204,4 @@ def _zeros_note(sample: Sample, censored: Censored | None, scale: float) -> str 
     if censored:
         half = (censored.high - censored.low) / 2 * scale
         return f"{counted} kept, censored to within ±{half:.3g}."
-    return f"{counted} dropped: the model has no exact zeros, which are usually holidays or stale prices."
+    return f"{counted} dropped: the model has none, and they are mostly holidays or stale prices."

@@ -62,7 +62,7 @@ class Likelihood:
         return float(total)
 
     def expand(self, theta: Array) -> Expansion:
-        """Louis's identities: the derivatives are moments of those of the two hidden Gamma parts."""
+        """Louis's identities: the derivatives are moments of those of the two hidden parts."""
         law = np.exp(theta)
         x, weights = self.nodes.x, self.nodes.weights
         logs, means, products = np.empty(len(x)), np.empty((len(x), 4)), np.empty((len(x), 4, 4))
@@ -97,7 +97,7 @@ class Likelihood:
 
 
 def _conditional_moments(block: Block) -> tuple[Array, Array, Array]:
-    """Per point: the log integral, and the moments of (t, eᵗ − 1) of both parts given their difference."""
+    """Per point: the log integral, and the conditional moments of both parts' (t, eᵗ − 1)."""
     points, s = block.points, block.s
     statistics = np.empty((5, *s.shape))
     own, own_excess, other, other_excess, ones = statistics

@@ -14,7 +14,7 @@ _AT_LIMIT = 1e-6
 
 
 def newton(likelihood: Likelihood, theta: Array, basis: Array) -> tuple[Expansion, bool]:
-    """Climb from theta along the columns of ``basis``; returns the top and whether it was reached."""
+    """Climb from theta along the columns of basis; gives the top and whether it was reached."""
     here = likelihood.expand(theta)
     for _ in range(_MAX_STEPS):
         step = _step(here, basis)

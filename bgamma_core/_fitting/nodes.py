@@ -5,6 +5,7 @@ over the observations there is then a weighted sum over the interpolation nodes,
 do not depend on the law.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,7 @@ class WeightedNodes:
             if len(sizes):
                 logs = np.log(sizes)
                 cuts = [0, *np.searchsorted(logs, logs[-1] + _BORDERS), len(logs)]
-                parts = (logs[start:end] for start, end in zip(cuts, cuts[1:], strict=False))
+                parts = (logs[start:end] for start, end in pairwise(cuts))
                 intervals += [_interval(sign, part) for part in parts if len(part)]
         self._use(intervals)
 

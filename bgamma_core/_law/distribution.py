@@ -20,7 +20,7 @@ SYMBOLS = dict(zip(PARAMETER_NAMES, ("α⁺", "λ⁺", "α⁻", "λ⁻"), strict
 
 
 class VarianceGammaParameters(NamedTuple):
-    """Brownian motion with drift ``mu`` and volatility ``sigma`` on a Gamma clock of variance ``nu``."""
+    """Brownian motion with drift mu and volatility sigma, on a Gamma clock of variance nu."""
 
     mu: float
     sigma: float
@@ -145,7 +145,7 @@ class BilateralGamma:
         *,
         rng: Seed = None,
     ) -> Any:
-        """Exact random draws. ``rng`` and ``random_state`` are two names for the seed or generator."""
+        """Exact random draws. ``rng`` and ``random_state`` both name the seed or generator."""
         if rng is not None and random_state is not None:
             raise ValueError("Give rng or random_state, not both.")
         generator = np.random.default_rng(random_state if rng is None else rng)

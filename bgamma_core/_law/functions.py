@@ -165,7 +165,7 @@ def _log_within(law: Parameters, x: Array) -> Array:
 
 
 def _logpdf_at_zero(law: Parameters) -> Array:
-    """The closed form Λ pᵃ qᵇ Γ(a + b − 1) / (Γ(a) Γ(b)), arranged so that nothing large cancels."""
+    """The closed form Λ pᵃ qᵇ Γ(a + b − 1) / (Γ(a) Γ(b)), arranged so that little cancels."""
     a, rate_a, b, rate_b = (np.asarray(value, dtype=float) for value in law)
     shape, total = a + b, rate_a + rate_b
     excess = (np.maximum(a, b) - 1) + np.minimum(a, b)

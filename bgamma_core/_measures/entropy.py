@@ -14,7 +14,7 @@ from .martingale import least_lambda, martingale_parameters
 
 
 def are_equivalent(q: BilateralGamma, p: BilateralGamma) -> bool:
-    """Whether the two processes have equivalent measures, which is so exactly if the shapes agree."""
+    """Whether the two processes have equivalent measures: exactly if the shapes agree."""
     shapes = zip(parameters_of(q)[::2], parameters_of(p)[::2], strict=True)
     return all(math.isclose(one, other, rel_tol=1e-12) for one, other in shapes)
 

@@ -28,7 +28,7 @@ def is_martingale(law: BilateralGamma, *, tolerance: float = 1e-9) -> bool:
 
 
 def phi(law: BilateralGamma, lam: ArrayLike) -> Any:
-    """φ(λ) = 1/((λ/(λ − 1))^(α⁺/α⁻) − 1): the downward rate that makes λ a martingale's upward rate."""
+    """φ(λ) = 1/((λ/(λ − 1))^(α⁺/α⁻) − 1): the downward rate of Q_λ."""
     return martingale_parameters(law, lam).lambda_minus[()]
 
 
@@ -60,7 +60,8 @@ def martingale_parameters(law: BilateralGamma, lam: ArrayLike) -> Parameters:
     rates: Array = finite_array("lam", lam, above=1)
     if (rates < least_lambda(law)).any():
         raise ValueError(
-            f"lam must be at least {least_lambda(law):.16g} for these shapes, not {rates.min():.16g}: "
+            f"lam must be at least {least_lambda(law):.16g} for these shapes, not "
+            f"{rates.min():.16g}: "
             "below that, φ(λ) is too small to compute with."
         )
     return Parameters(a, rates, b, 1 / np.expm1(a / b * np.log1p(1 / (rates - 1))))

@@ -16,7 +16,7 @@ MAX_VALUES = 100_000_000  # in each of three arrays: 2.4 GB in all
 class Paths:
     """Simulated paths of X = X⁺ − X⁻, all starting at 0.
 
-    ``x``, ``up`` (X⁺) and ``down`` (X⁻) have one row per path and one column per entry of ``times``.
+    ``x``, ``up`` (X⁺) and ``down`` (X⁻) have a row per path and a column per entry of ``times``.
     """
 
     law: BilateralGamma

@@ -46,7 +46,7 @@ def implied_volatility(
 ) -> Any:
     """The Black–Scholes volatility that gives this price, per square root of the unit of time.
 
-    It is 0 at the lower no-arbitrage bound and inf at the upper. Beyond them it raises ``ValueError``.
+    It is 0 at the lower no-arbitrage bound and inf at the upper. Prices beyond them are refused.
     """
     price = finite_array("price", price)
     contract = _live_contract(spot, strike, maturity, rate, dividend, kind, price.shape)
@@ -93,7 +93,7 @@ def total_volatility(moneyness: Array, time_value: Array) -> Array:
 
 
 def _log_value(distance: Array, spread: Array) -> tuple[Array, Array]:
-    """ln(out-of-the-money value / √(forward · strike)), and the reciprocal of its slope in spread."""
+    """ln(out-of-the-money value / √(forward · strike)), and one over its slope in spread."""
     spread = np.minimum(spread, 70)  # the value has long since reached its ceiling
     middle, half = distance / spread / np.sqrt(2), spread / np.sqrt(8)
     gap = (special.erfcx(middle - half) - special.erfcx(middle + half)) / 2

@@ -1,6 +1,6 @@
 """Many strikes at once, by Fourier inversion along a bent contour.
 
-With k the value of X at which the option comes into the money, its value as a share of the forward is
+If the option comes into the money at X = k, its value as a share of the forward is
 
     (1/2πi) ∫ exp(Ψ(u) − Ψ(1) + (1 − u)k) / (u(u − 1)) du
 
@@ -27,7 +27,7 @@ _LOG_ROOM = np.log(np.minimum(_CROSSINGS, 1 - _CROSSINGS))
 
 
 class _Hyperbola(NamedTuple):
-    """The curve sin(angle + iy) through 0, between two neighbours that bound the trapezoid error."""
+    """The curve sin(angle + iy) through 0, between two neighbours that bound the error."""
 
     nodes: np.ndarray
     weights: np.ndarray

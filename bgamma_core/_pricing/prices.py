@@ -25,13 +25,13 @@ def call_price(
 ) -> Any:
     """The price of a European call. All arguments but the law broadcast against each other.
 
-    The asset is Sₜ = spot · exp((rate − dividend − Ψ(1)) t + Xₜ). The drift correction −Ψ(1) is zero
-    for a martingale law, and makes any other law with λ⁺ > 1 free of arbitrage. Maturity, rate and
+    The asset is Sₜ = spot · exp((rate − dividend − Ψ(1)) t + Xₜ). The drift correction −Ψ(1) is
+    zero for a martingale law, and frees any other law with λ⁺ > 1 of arbitrage. Maturity, rate and
     dividend are in the law's own unit of time: trading days, for a fit to daily returns.
 
-    >>> q = BilateralGamma(alpha_plus=1.55, lambda_plus=139.47, alpha_minus=0.94, lambda_minus=83.51)
-    >>> round(float(call_price(q, spot=5000, strike=5000, maturity=0.1)), 9)
-    4.835914592
+    >>> law = BilateralGamma(alpha_plus=20, lambda_plus=46.504, alpha_minus=20, lambda_minus=21.504)
+    >>> round(float(call_price(law, spot=6000, strike=6000, maturity=0.25, rate=0.05)), 2)
+    304.39
     """
     contract = Contract.of(spot, strike, maturity, rate, dividend, "call")
     return contract.price(time_values(pricing_parameters(law), contract))
@@ -45,7 +45,7 @@ def put_price(
     rate: ArrayLike = 0.0,
     dividend: ArrayLike = 0.0,
 ) -> Any:
-    """The price of a European put, in the model of ``call_price``, with its drift correction −Ψ(1)."""
+    """The price of a European put, as in ``call_price``, with its drift correction −Ψ(1)."""
     contract = Contract.of(spot, strike, maturity, rate, dividend, "put")
     return contract.price(time_values(pricing_parameters(law), contract))
 
@@ -54,7 +54,8 @@ def pricing_parameters(law: BilateralGamma) -> Parameters:
     parameters = parameters_of(law)
     if law.lambda_plus <= 1:
         raise ValueError(
-            f"lambda_plus must exceed 1 for pricing, not {law.lambda_plus:.6g}: otherwise the asset "
+            f"lambda_plus must exceed 1 for pricing, not {law.lambda_plus:.6g}: otherwise the "
+            "asset "
             "has no finite mean. Are the returns in per cent?"
         )
     return parameters
@@ -90,7 +91,7 @@ def time_values(law: Parameters, contract: Contract) -> Array:
 
 
 def from_tails(law: Parameters, k: Array, is_call: np.ndarray | bool) -> Array:
-    """A call is Q*(X > k) − exp(k − Ψ(1)) Q(X > k) forwards, where Q* has rates λ⁺ − 1 and λ⁻ + 1."""
+    """A call is Q*(X > k) − exp(k − Ψ(1)) Q(X > k) forwards; Q* has rates λ⁺ − 1 and λ⁻ + 1."""
     asset_below, asset_above = log_tails(law.tilted(1), k)
     cash_below, cash_above = log_tails(law, k)
     asset = np.exp(np.where(is_call, asset_above, asset_below))

@@ -8,7 +8,6 @@ import panel as pn
 import panel_material_ui as mui
 import param
 from bokeh.models import PrintfTickFormatter
-from panel.viewable import Viewer
 
 import bgamma_core as bg
 
@@ -65,7 +64,7 @@ def check(parameter: param.Parameter, label: str, value: Any) -> None:
             raise ValueError(f"{label} must be one of {', '.join(map(str, parameter.objects))}.")
     if not isinstance(parameter, param.Number) or (value is None and parameter.allow_None):
         return
-    low, high = parameter.bounds
+    low, high = parameter.bounds or (-math.inf, math.inf)
     closed = parameter.inclusive_bounds[0]
     if value is None or not (low <= value <= high) or (value == low and not closed):
         least = f"at least {low:,.10g}" if closed else f"above {low:,.10g}"
@@ -80,19 +79,26 @@ def parse_number(text: str) -> float:
         return math.nan
 
 
-class LogSlider(Viewer):
+class LogSlider:
     """A slider on a log scale beside a box for typing. ``on_change`` fires during the drag."""
 
     def __init__(
         self, label: str, on_change: Callable[[float | None], Any], *, box_width: int = 96
     ) -> None:
-        super().__init__()
-        self._on_change, self._showing, self._dragged = on_change, False, None
+        self._on_change, self._showing = on_change, False
+        self._dragged: float | None = None
         self.slider = mui.FloatSlider(
-            start=0, end=1, step=0.002, show_value=False, tooltips=False, size="small",
-            label=label, sizing_mode="stretch_width", margin=(8, 4, 0, 8),
+            start=0,
+            end=1,
+            step=0.002,
+            show_value=False,
+            tooltips=False,
+            size="small",
+            label=label,
+            sizing_mode="stretch_width",
+            margin=(8, 4, 0, 8),
             sx=_UNSEEN_LABEL,
-        )  # fmt: skip
+        )
         self.box = mui.TextInput(label=label, size="small", width=box_width, margin=(5, 0))
         self.slider.param.watch(self._slid, "value")
         self.box.param.watch(self._typed, "value")
@@ -124,7 +130,7 @@ class LogSlider(Viewer):
         return pn.Row(self.box, self.slider, sizing_mode="stretch_width", margin=0)
 
 
-class Upload(Viewer):
+class Upload:
     """A button that hands a file's bytes and name to ``receive``. Nothing is written to disk."""
 
     def __init__(
@@ -135,13 +141,16 @@ class Upload(Viewer):
         max_bytes: int | None = None,
         accept: str | None = None,
     ) -> None:
-        super().__init__()
         self._receive = receive
         # The browser refuses a larger file before it sends any of it.
         self.input = mui.FileInput(
-            label=label, accept=accept, max_file_size=max_bytes or bg.READ_LIMITS["bytes"],
-            chunk_size=4 << 20, variant="outlined", **FIELD,
-        )  # fmt: skip
+            label=label,
+            accept=accept,
+            max_file_size=max_bytes or bg.READ_LIMITS["bytes"],
+            chunk_size=4 << 20,
+            variant="outlined",
+            **FIELD,
+        )
         self.input.param.watch(self._received, "value")
 
     def _received(self, event: Any) -> None:

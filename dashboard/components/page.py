@@ -83,10 +83,10 @@ class Page(Viewer):
 
     def label(self, name: str) -> str:
         """A parameter's label, in which {periods} stands for the data's unit of time."""
-        return self._owner(name).param[name].label.format(periods=f"{self.state.period}s")
+        return str(self._owner(name).param[name].label).format(periods=f"{self.state.period}s")
 
     def change(self, **values: Any) -> bool:
-        """Set parameters as a visitor does: if the page cannot show the result, say why and undo."""
+        """Set parameters as a visitor does: if the result cannot be shown, say why and undo."""
         before = {name: getattr(self._owner(name), name) for name in values}
         try:
             for name, value in values.items():
@@ -177,9 +177,16 @@ class Page(Viewer):
         formula.param.watch(lambda _: formula.param.update(object=typeset), "visible")  # on demand
         formula_button = toggle("Formula", formula, margin=0, sx={"py": 0})
         guide = pn.pane.HTML(
-            html.escape(self.guide), sizing_mode="stretch_width", margin=(10, 0),
-            styles={"font-size": "13.5px", "line-height": "1.45", "border-top": "1px solid #8884", "padding-top": "8px"},
-        )  # fmt: skip
+            html.escape(self.guide),
+            sizing_mode="stretch_width",
+            margin=(10, 0),
+            styles={
+                "font-size": "13.5px",
+                "line-height": "1.45",
+                "border-top": "1px solid #8884",
+                "padding-top": "8px",
+            },
+        )
         top = pn.Row(
             title,
             formula_button,

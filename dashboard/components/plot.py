@@ -6,7 +6,6 @@ import holoviews as hv
 import panel as pn
 import param
 from bokeh.models import FixedTicker
-from panel.viewable import Viewer
 
 from ..figures.style import Frame
 from .layout import stack
@@ -16,11 +15,10 @@ from .task import session
 _CHANGEABLE = {"title", "xlabel", "ylabel", "xlim", "ylim", "hooks", "height"}
 
 
-class Plot(Viewer):
+class Plot:
     """``show`` takes a whole figure. ``move`` takes only new points, and is fast enough to drag."""
 
     def __init__(self, height: int = 300) -> None:
-        super().__init__()
         self.height = height
         self.figure: hv.Overlay | None = None
         self.frame: Frame | None = None

@@ -9,7 +9,6 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 from panel.io.state import set_curdoc
-from panel.viewable import Viewer
 
 from .layout import stack
 from .text import Message, Notes
@@ -22,14 +21,13 @@ class _Cancelled(BaseException):
     """Not an Exception, so that code which turns failures into table rows lets it through."""
 
 
-class Task(Viewer):
+class Task:
     """Runs one job at a time; starting another abandons the last.
 
     Outside a server (a notebook or a test) the job simply runs to its end at once.
     """
 
     def __init__(self) -> None:
-        super().__init__()
         self.message = Message()
         self._stop = threading.Event()
         self._label = Notes()
@@ -63,7 +61,7 @@ class Task(Viewer):
         self._view.visible = True
         document, last_report = session(), time.monotonic()
 
-        def on_page(callback: Callable[[], None]) -> None:
+        def on_page(callback: Callable[[], object]) -> None:
             def unless_stopped() -> None:
                 if not stop.is_set():
                     with set_curdoc(document):

@@ -11,7 +11,6 @@ from typing import Any
 import pandas as pd
 import panel as pn
 import panel_material_ui as mui
-from panel.viewable import Viewer
 
 from .layout import stack
 
@@ -60,11 +59,10 @@ def _pane(**options: Any) -> pn.pane.HTML:
     return pn.pane.HTML("", stylesheets=[CSS], disable_math=True, **options)
 
 
-class Text(Viewer):
+class Text:
     """A piece of HTML that a page shows and its report repeats."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__()
         self._pane = _pane(**options)
 
     @property
@@ -128,15 +126,26 @@ class Table(Text):
         self.title, self.frame = title, pd.DataFrame()
         download = mui.FileDownload(
             callback=lambda: io.BytesIO(to_csv(self.frame).encode("utf-8-sig")),
-            filename=f"{filename}.csv", label="CSV", variant="text", size="small", margin=0,
+            filename=f"{filename}.csv",
+            label="CSV",
+            variant="text",
+            size="small",
+            margin=0,
             styles={"position": "absolute", "right": "0", "top": "4px"},
-        )  # fmt: skip
+        )
         self._view = stack(self._pane, download, styles={"position": "relative"}, visible=False)
 
     def show(
-        self, frame: pd.DataFrame, formats: Mapping[str, Format] | None = None, marked: Any = None
+        self,
+        frame: pd.DataFrame,
+        formats: Mapping[str, Format] | None = None,
+        marked: Any = None,
+        texts: pd.DataFrame | None = None,
     ) -> None:
-        """Show the columns (not the index). ``marked`` is the index label of a row to highlight."""
+        """Show the columns, not the index.
+
+        ``marked`` is the index label of a row to highlight. ``texts`` replaces the cells on screen.
+        """
         self.frame, formats = frame, formats or {}
         kinds = ["number" if pd.api.types.is_numeric_dtype(t) else "text" for t in frame.dtypes]
         head = "".join(
@@ -144,7 +153,7 @@ class Table(Text):
             for name, kind in zip(frame.columns, kinds, strict=True)
         )
         rows = []
-        for label, *values in frame.head(self.MAX_ROWS).itertuples():
+        for label, *values in (frame if texts is None else texts).head(self.MAX_ROWS).itertuples():
             cells = "".join(
                 f'<td class="{kind}">{html.escape(_cell(value, formats.get(name)))}</td>'
                 for name, kind, value in zip(frame.columns, kinds, values, strict=True)

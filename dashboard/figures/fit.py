@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 import bgamma_core as bg
 
-from .style import GREY, Frame, Limits, band, bars, dots, figure, line, padded, style_of
+from .style import GREY, Frame, band, bars, dots, figure, line, padded, style_of
 
 Laws = Mapping[str, Any]
 _RETURN = "Log return (%)"
@@ -54,7 +54,10 @@ def density(
         line(100 * x, smooth, "Empirical density", color=GREY, line_width=1.5),
         *(line(*points, name, name=name, **style_of(name)) for name, points in curves.items()),
     ]
-    limits = {"xlim": (100 * x[0], 100 * x[-1]), "ylim": (floor, top * (3 if log else 1.08))}
+    limits: dict[str, Any] = {
+        "xlim": (100 * x[0], 100 * x[-1]),
+        "ylim": (floor, top * (3 if log else 1.08)),
+    }
     return figure(layers, title, _RETURN, "Density (per % point)", logy=log, **limits)
 
 
@@ -85,7 +88,7 @@ def cdf(returns: ArrayLike, laws: Laws) -> hv.Overlay:
             for name, points in cdf_frame(x, laws).layers.items()
         ),
     ]
-    limits = {"xlim": (100 * x[0], 100 * x[-1]), "ylim": (-0.02, 1.02)}
+    limits: dict[str, Any] = {"xlim": (100 * x[0], 100 * x[-1]), "ylim": (-0.02, 1.02)}
     return figure(layers, "Distribution function", _RETURN, "Probability", **limits)
 
 
@@ -136,7 +139,7 @@ def levy_density(laws: Mapping[str, bg.BilateralGamma]) -> hv.Overlay:
     curves = levy_frame(x, laws).layers
     layers = [line(*points, name, name=name, **style_of(name)) for name, points in curves.items()]
     top = float(np.nanmax(next(iter(curves.values()))[1]))
-    limits: dict[str, Limits] = {"xlim": (100 * x[0], 100 * x[-1]), "ylim": (top / 1e5, 2 * top)}
+    limits: dict[str, Any] = {"xlim": (100 * x[0], 100 * x[-1]), "ylim": (top / 1e5, 2 * top)}
     return figure(
         layers,
         "Lévy density: the rate of jumps",
@@ -162,7 +165,7 @@ def levy_frame(x: np.ndarray, laws: Mapping[str, bg.BilateralGamma]) -> Frame:
 
 
 def normal_limit(law: bg.BilateralGamma, shape_sum: float) -> hv.Overlay:
-    """The term of the paper's sequence with α⁺ + α⁻ = ``shape_sum``, against the standard Normal."""
+    """The paper's limiting sequence at α⁺ + α⁻ = ``shape_sum``, against the standard Normal."""
     x, y = normal_limit_frame(law, shape_sum).layers["term"]
     layers = [
         band(

@@ -49,9 +49,18 @@ def price_paths(
         low, high = min(low, real.min()), max(high, real.max())
     margin = (high / low) ** 0.04
     title = f"Simulated prices under {'Qλ' if measure == 'Q' else measure}"
-    return figure(layers, title, f"Time ({period}s)", "Price (log scale)", logy=True,
-                  xlim=(0, paths.times[-1]), ylim=(low / margin, high * margin),
-                  yformatter="%.6g", yticks=log_ticks(low / margin, high * margin), legend="top_left")  # fmt: skip
+    return figure(
+        layers,
+        title,
+        f"Time ({period}s)",
+        "Price (log scale)",
+        logy=True,
+        xlim=(0, paths.times[-1]),
+        ylim=(low / margin, high * margin),
+        yformatter="%.6g",
+        yticks=log_ticks(low / margin, high * margin),
+        legend="top_left",
+    )
 
 
 def decomposition(paths: bg.Paths, *, measure: str = "P", period: str = "day") -> hv.Overlay:

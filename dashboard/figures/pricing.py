@@ -135,8 +135,17 @@ def smile(q: bg.BilateralGamma, option: Option, periods_per_year: float = 252) -
         line(*frame.layers["smile"], name="smile", color=ORANGE),
         dots(*frame.layers["marker"], name="marker", color=ORANGE, size=11),
     ]
-    return figure(layers, "Implied volatility", "Strike", "Volatility (% a year)", legend=None,
-                  note=frame.note, xlim=frame.xlim, ylim=frame.ylim, xticks=4)  # fmt: skip
+    return figure(
+        layers,
+        "Implied volatility",
+        "Strike",
+        "Volatility (% a year)",
+        legend=None,
+        note=frame.note,
+        xlim=frame.xlim,
+        ylim=frame.ylim,
+        xticks=4,
+    )
 
 
 def smile_frame(q: bg.BilateralGamma, option: Option, periods_per_year: float) -> Frame:
@@ -230,5 +239,15 @@ def _along_lambda(
         ylim = padded(0, 1.25 * y.max(), 0.02) if is_entropy else padded(y.min(), y.max())
     xlim = (x[0], x[-1]) if near else (x[0] / 1.3, x[-1] * 1.3)
     legend = "top_right" if near else None
-    return figure(layers, title, "λ" if near else "λ (log scale)", ylabel, legend=legend, note=frame.note,
-                  logx=not near, logy=logy, xlim=xlim, ylim=ylim)  # fmt: skip
+    return figure(
+        layers,
+        title,
+        "λ" if near else "λ (log scale)",
+        ylabel,
+        legend=legend,
+        note=frame.note,
+        logx=not near,
+        logy=logy,
+        xlim=xlim,
+        ylim=ylim,
+    )

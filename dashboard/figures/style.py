@@ -8,7 +8,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 import numpy as np
-from bokeh.models import HoverTool, Label, Line, Scatter
+from bokeh.models import BoxZoomTool, HoverTool, Label, Line, ResetTool, SaveTool, Scatter
 from numpy.typing import ArrayLike
 
 if hv.Store.current_backend != "bokeh":
@@ -103,18 +103,26 @@ def figure(
         state.toolbar.logo = None
         state.output_backend = "canvas"  # quicker than WebGL at these sizes, with crisper dashes
         state.add_layout(
-            Label(name="note", text=note, x=10, y=10, x_units="screen", y_units="screen",
-                  text_color=GREY, text_font_size="12px")
-        )  # fmt: skip
+            Label(
+                name="note",
+                text=note,
+                x=10,
+                y=10,
+                x_units="screen",
+                y_units="screen",
+                text_color=GREY,
+                text_font_size="12px",
+            )
+        )
         readable = [
             r for r in state.renderers if isinstance(getattr(r, "glyph", None), Line | Scatter)
         ]
         dated = "Datetime" in type(state.xaxis[0]).__name__
         tips = [(xlabel, "$snap_x{%F}" if dated else "$snap_x"), (ylabel, "$snap_y")]
         formatters: Any = {"$snap_x": "datetime"} if dated else {}
-        state.add_tools(
-            HoverTool(renderers=readable, tooltips=tips, formatters=formatters, visible=False)
-        )
+        hover = HoverTool(renderers=readable, tooltips=tips, formatters=formatters, visible=False)
+        state.add_tools(SaveTool(filename="bgamma-figure"), BoxZoomTool(), ResetTool(), hover)
+        state.toolbar.active_drag = None  # so that a finger on a figure still scrolls the page
         for box in state.legend:
             box.update(padding=4, margin=5, label_height=10, stylesheets=[_COMPACT_LEGEND])
 
@@ -129,7 +137,7 @@ def figure(
         "show_grid": True,
         "shared_axes": False,
         "toolbar": "right",
-        "default_tools": ["box_zoom", "reset", "save"],
+        "default_tools": [],
         "active_tools": [],
         "fontsize": _FONT_SIZES,
         "hooks": [finish],

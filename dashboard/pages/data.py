@@ -24,7 +24,8 @@ class DataPage(Page):
         "Changing the range or the rate refits every page."
     )
     formula = r"""
-The price is $$S_t = S_0\, e^{rt + X_t}$$, so the law is fitted to $$\ln(S_i / S_{i-1}) - r$$, where $$r$$ is the
+The price is $$S_t = S_0\, e^{rt + X_t}$$, so the law is fitted to $$\ln(S_i / S_{i-1}) - r$$,
+where $$r$$ is the
 continuously compounded interest rate per period.
 """
     uses = ("fit", "source", "rate", "zeros")

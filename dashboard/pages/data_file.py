@@ -76,7 +76,7 @@ class FileReader(Viewer):
         )
         self.paste_box = stack(
             self.pasted,
-            button("Read the text", self._read_pasted, variant="contained"),
+            button("Read the text", self.read_pasted, variant="contained"),
             visible=False,
         )
         self.paste_toggle = toggle("Paste", self.paste_box, sizing_mode="stretch_width")
@@ -96,7 +96,7 @@ class FileReader(Viewer):
         self.task.cancel()
         self._content, self._view.visible = None, False
 
-    def _read_pasted(self) -> None:
+    def read_pasted(self) -> None:
         text = self.pasted.value_input or self.pasted.value
         if len(text) >= MAX_PASTED:
             self.task.message.error(
@@ -146,7 +146,7 @@ class FileReader(Viewer):
         history, layout = source.history, source.history.layout
         assert layout is not None
         dates = {f"{i + 1}: {name}": i for i, name in enumerate(layout.headers[:200])}
-        extra = {
+        extra: dict[str, dict[str, Any]] = {
             "column": {label: label for label in layout.columns},
             "date_column": dates,
             "sheet": {sheet: sheet for sheet in layout.sheets},

@@ -31,17 +31,22 @@ class FitPage(Page):
         "small the jumps are. Try to beat the fit's log-likelihood with the sliders."
     )
     formula = r"""
-$$X = X^+ - X^-$$ for independent $$X^\pm \sim \Gamma(\alpha^\pm, \lambda^\pm)$$. For $$x > 0$$ its density is
+$$X = X^+ - X^-$$ for independent $$X^\pm \sim \Gamma(\alpha^\pm, \lambda^\pm)$$. For $$x > 0$$
+its density is
 
-$$\displaystyle f(x) = \frac{(\lambda^+)^{\alpha^+} (\lambda^-)^{\alpha^-}}{\Gamma(\alpha^+)\,\Gamma(\alpha^-)}\; e^{-\lambda^+ x} \int_0^\infty (x+y)^{\alpha^+ - 1}\, y^{\alpha^- - 1}\, e^{-(\lambda^+ + \lambda^-) y}\, dy$$
+$$\displaystyle f(x) = \frac{(\lambda^+)^{\alpha^+}
+(\lambda^-)^{\alpha^-}}{\Gamma(\alpha^+)\,\Gamma(\alpha^-)}\; e^{-\lambda^+ x} \int_0^\infty
+(x+y)^{\alpha^+ - 1}\, y^{\alpha^- - 1}\, e^{-(\lambda^+ + \lambda^-) y}\, dy$$
 
-and for $$x < 0$$ the signs swap. Over $$t$$ periods both shapes are multiplied by $$t$$. Jumps of size $$x$$ arrive at the
-rate $$\alpha^\pm e^{-\lambda^\pm \lvert x \rvert} / \lvert x \rvert$$. The law is Variance Gamma exactly when $$\alpha^+ = \alpha^-$$.
+and for $$x < 0$$ the signs swap. Over $$t$$ periods both shapes are multiplied by $$t$$. Jumps of
+size $$x$$ arrive at the
+rate $$\alpha^\pm e^{-\lambda^\pm \lvert x \rvert} / \lvert x \rvert$$. The law is Variance Gamma
+exactly when $$\alpha^+ = \alpha^-$$.
 """
     uses = ("fit", "method")
     lead = 2
 
-    axis = param.Selector(objects={"Linear": "linear", "Log axis": "log"}, label="Axis")
+    axis: Any = param.Selector(objects={"Linear": "linear", "Log axis": "log"}, label="Axis")
     horizon = param.Integer(1, bounds=(1, 10_000), label="Horizon ({periods})")
     # The visitor's own law; None follows the fit.
     alpha_plus = param.Number(None, bounds=(1e-3, 1e5), label="α⁺")
@@ -72,9 +77,12 @@ rate $$\alpha^\pm e^{-\lambda^\pm \lvert x \rvert} / \lvert x \rvert$$. The law 
             "Best with α⁺ = α⁻ (VG)", lambda: self.attempt(self._adopt_variance_gamma), **wide
         )
         save = mui.FileDownload(
-            label="Save fit", filename="fit.json", variant="outlined", **FIELD,
+            label="Save fit",
+            filename="fit.json",
+            variant="outlined",
+            **FIELD,
             callback=lambda: io.BytesIO(self.state.fit.to_json().encode()),
-        )  # fmt: skip
+        )
         self.upload = Upload("Load fit", self._load_fit, max_bytes=1_000_000)
         controls = [
             self.control("axis"),
@@ -135,7 +143,8 @@ rate $$\alpha^\pm e^{-\lambda^\pm \lvert x \rvert} / \lvert x \rvert$$. The law 
             "except bg.DataError as error:\n"
             "    print(error)\n"
             f"own = bg.{self.own_law!r}\n"
-            f'print("your law:", bg.log_likelihood(own, history, zeros={self.state.zeros!r}, rate=rate))\n'
+            f'print("your law:", bg.log_likelihood(own, history, zeros={self.state.zeros!r}, '
+            "rate=rate))\n"
         )
 
     def _draw(self, changed: set[str]) -> None:
@@ -157,7 +166,8 @@ rate $$\alpha^\pm e^{-\lambda^\pm \lvert x \rvert} / \lvert x \rvert$$. The law 
         }
         is_log = self.axis == "log"
         self._grids = figures.grid_for(self._returns, tails=is_log), figures.grid_for(self._returns)
-        title = f"Density of {len(self._returns):,} returns over {horizon:,} {state.period}{'s' * (horizon > 1)}"
+        span = f"{horizon:,} {state.period}{'s' * (horizon > 1)}"
+        title = f"Density of {len(self._returns):,} returns over {span}"
         self.density.show(
             figures.density(self._returns, self._laws | self._own(), log=is_log, title=title)
         )
@@ -224,5 +234,7 @@ def _variance_gamma_note(law: bg.BilateralGamma) -> str:
     try:
         mu, sigma, nu = map(number, law.to_variance_gamma())
     except ValueError:
-        return "Your law has unequal shapes, so it is not Variance Gamma, nor any Normal variance–mean mixture."
-    return f"Your law has equal shapes, so it is Variance Gamma, with μ = {mu}, σ = {sigma} and ν = {nu} per period."
+        return "Your law has unequal shapes, so it is not Variance Gamma."
+    return (
+        f"Your law has equal shapes, so it is Variance Gamma with μ = {mu}, σ = {sigma}, ν = {nu}."
+    )

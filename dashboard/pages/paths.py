@@ -22,14 +22,17 @@ class PathsPage(Page):
         "small difference between two large parts that only ever rise."
     )
     formula = r"""
-$$S_t = S_0\, e^{rt + X_t}$$ with $$X = X^+ - X^-$$. Over a step of length $$h$$ the two parts gain independent
-$$\Gamma(\alpha^+ h, \lambda^+)$$ and $$\Gamma(\alpha^- h, \lambda^-)$$ amounts, so the simulation has no discretisation error.
+$$S_t = S_0\, e^{rt + X_t}$$ with $$X = X^+ - X^-$$. Over a step of length $$h$$ the two parts
+gain independent
+$$\Gamma(\alpha^+ h, \lambda^+)$$ and $$\Gamma(\alpha^- h, \lambda^-)$$ amounts, so the simulation
+has no discretisation error.
 
-The Monte Carlo price is the mean of $$e^{-rT}(S_T - K)^+$$, or of the put's payoff, over draws under $$Q_\lambda$$.
+The Monte Carlo price is the mean of $$e^{-rT}(S_T - K)^+$$, or of the put's payoff, over draws
+under $$Q_\lambda$$.
 """
     uses = ("fit", "lam", "spot", "strike", "maturity", "kind")
 
-    measure = param.Selector(objects={"Real world P": "P", "Qλ": "Q"}, label="Measure")
+    measure: Any = param.Selector(objects={"Real world P": "P", "Qλ": "Q"}, label="Measure")
     steps = param.Integer(750, bounds=(1, 100_000), step=50, label="Length ({periods})")
     paths = param.Integer(2000, bounds=(2, 1_000_000), step=500, label="Paths simulated")
     shown = param.Integer(15, bounds=(1, 100), step=5, label="Paths drawn")
@@ -104,7 +107,9 @@ The Monte Carlo price is the mean of $$e^{-rT}(S_T - K)^+$$, or of the put's pay
         return self.state.option_script() + (
             f"paths = bg.simulate({law}, steps={self.steps}, paths={self.paths}, rng={self.seed})\n"
             "prices = paths.prices(history.prices.iloc[0], rate)\n"
-            f'draws = bg.simulate(q, steps=1, paths={self.paths}, dt=option["maturity"], rng={self.seed})\n'
-            f'print(bg.monte_carlo_price(draws, option["spot"], option["strike"], rate, kind={kind!r}))\n'
+            f'draws = bg.simulate(q, steps=1, paths={self.paths}, dt=option["maturity"], '
+            f"rng={self.seed})\n"
+            'print(bg.monte_carlo_price(draws, option["spot"], option["strike"], rate, '
+            f"kind={kind!r}))\n"
             f'print("exact price", bg.{kind}_price(q, **option), "lambda", lam)\n'
         )

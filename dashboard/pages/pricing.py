@@ -22,12 +22,15 @@ class PricingPage(Page):
     )
     formula = r"""
 Under $$Q_\lambda$$ the shapes stay and the rates become $$\lambda$$ and
-$$\varphi(\lambda) = \big((\lambda/(\lambda-1))^{\alpha^+/\alpha^-} - 1\big)^{-1}$$, which makes $$e^{X_t}$$ a martingale.
+$$\varphi(\lambda) = \big((\lambda/(\lambda-1))^{\alpha^+/\alpha^-} - 1\big)^{-1}$$, which makes
+$$e^{X_t}$$ a martingale.
 
-Entropy per period: $$\alpha^+ f(\lambda^+/\lambda) + \alpha^- f(\lambda^-/\varphi(\lambda))$$ with $$f(x) = x - 1 - \ln x$$.
+Entropy per period: $$\alpha^+ f(\lambda^+/\lambda) + \alpha^- f(\lambda^-/\varphi(\lambda))$$
+with $$f(x) = x - 1 - \ln x$$.
 The Esscher measure has $$\lambda + \varphi(\lambda) = \lambda^+ + \lambda^-$$.
 
-Call: $$S\,Q^\ast(X_T > k) - K e^{-rT} Q_\lambda(X_T > k)$$, where $$k = \ln(K/S) - rT$$ and $$Q^\ast$$ has rates
+Call: $$S\,Q^\ast(X_T > k) - K e^{-rT} Q_\lambda(X_T > k)$$, where $$k = \ln(K/S) - rT$$ and
+$$Q^\ast$$ has rates
 $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
 """
     uses = ("fit", "lam", "spot", "strike", "maturity", "kind")
@@ -105,7 +108,8 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
             'print("lambda", lam, "phi", q.lambda_minus)\n'
             f'print("{kind} price", price)\n'
             'print("entropy", bg.relative_entropy(q, law))\n'
-            'print("implied volatility", 100 * history.periods_per_year**0.5 * bg.implied_smile(q, **option))\n'
+            'print("implied volatility", 100 * history.periods_per_year**0.5 * '
+            "bg.implied_smile(q, **option))\n"
             f"print(bg.greeks(q, **option, kind={kind!r}))\n"
         )
 
@@ -138,7 +142,8 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
             )
         cost = number(100 * (entropy / least - 1), 2) if least else "0"
         return found + (
-            f"Over all martingale measures the least is {number(least, 7)}, so keeping to bilateral "
+            f"Over all martingale measures the least is {number(least, 7)}, so keeping to "
+            "bilateral "
             f"Gamma laws costs {cost}% more."
         )
 

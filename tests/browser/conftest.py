@@ -1,7 +1,10 @@
 import os
+import re
 
 import pytest
 from browser_tools import Visitor, chromium, find_chromium, serving
+
+CLOSED_TAB = re.compile(r"Traceback.*\n(?:  .*\n)+tornado\.\w+\.(?:Stream|WebSocket)ClosedError")
 
 
 @pytest.fixture(scope="package")
@@ -22,7 +25,7 @@ def server(browser):
 
 @pytest.fixture
 def visit(browser, server):
-    """Open the dashboard at a query. Any console error, outside request or traceback fails the test."""
+    """Open the dashboard. A console error, outside request or traceback fails the test."""
     visitors = []
 
     def visit(query="", figures=1, **viewport):
@@ -35,4 +38,5 @@ def visit(browser, server):
     for visitor in visitors:
         visitor.close()
     assert problems == []
-    assert "Traceback" not in output, output
+    # Tornado logs one when a tab closes while a message is on its way, which is no fault.
+    assert "Traceback" not in CLOSED_TAB.sub("", output), output

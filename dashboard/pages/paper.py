@@ -1,0 +1,65 @@
+"""The paper, reproduced: its DAX study computed afresh."""
+
+import functools
+from typing import Any
+
+import pandas as pd
+
+import bgamma_core as bg
+
+from ..components import Notes, Page, Plot, Table, grid
+from ..figures import data, fit, pricing
+from ..reproduction import HEADINGS, as_text
+from ..state import Source
+
+# It depends on nothing that a visitor can change.
+_reproduction = functools.cache(bg.reproduce_paper)
+
+
+class PaperPage(Page):
+    question = "Do the paper's numbers hold?"
+    guide = (
+        "The three figures and every number of the DAX study of Küchler and Tappe, computed now "
+        "from the bundled sample, whatever data the other pages hold. Two things explain all "
+        "differences: the authors' copy of the data, and the rounding of their printed shapes."
+    )
+    formula = r"""
+With $$F_n$$ the empirical and $$F$$ the fitted distribution function, the Kolmogorov distance is
+$$\sup \lvert F_n - F \rvert$$,
+the $$L^1$$ distance $$\int \lvert F_n - F \rvert\, dx$$ and the $$L^2$$ distance $$\big(\int (F_n
+- F)^2\, dx\big)^{1/2}$$.
+
+The paper writes its estimates in the order $$(\alpha^+, \alpha^-, \lambda^+, \lambda^-)$$ and its
+laws in the order
+$$\Gamma(\alpha^+, \lambda^+; \alpha^-, \lambda^-)$$.
+"""
+    uses = ()
+
+    def build(self) -> tuple[list[Any], list[Any]]:
+        self.plots = [self.output(Plot(height=260)) for _ in range(3)]
+        self.notes = self.output(Notes())
+        self.table = self.output(Table("Printed and recomputed", "paper"))
+        return [grid(*self.plots, least=290), self.notes, self.table], []
+
+    def refresh(self, changed: set[str]) -> None:
+        history = Source.sample().history
+        law = bg.fit(history).law
+        figures = (
+            data.levels(history).opts(title="1. The DAX, 1996–1998", xticks=3),
+            pricing.price_curve(law, bg.PAPER_OPTION).opts(title="2. Call price along λ"),
+            fit.density(
+                history.returns, {"Bilateral Gamma": law}, title="3. Empirical and fitted density"
+            ).opts(show_legend=False),
+        )
+        for plot, figure in zip(self.plots, figures, strict=True):
+            plot.show(figure)
+        table: pd.DataFrame = _reproduction()
+        self.notes.show(table.attrs["notes"])
+        self.table.show(table[list(HEADINGS)].rename(columns=HEADINGS), texts=as_text(table))
+
+    def script(self) -> str:
+        return (
+            "table = bg.reproduce_paper()\n"
+            "print(table.to_string())\n"
+            'print(*table.attrs["notes"], sep="\\n")\n'
+        )

@@ -1,0 +1,115 @@
+import asyncio
+import io
+
+import pandas as pd
+import pytest
+from bgamma_dashboard.app import App
+from bgamma_dashboard.components.text import number, to_csv
+from bgamma_dashboard.report import build_report
+from core.reading.fake_yahoo import fake_yahoo
+from synthetic import price_file
+
+import bgamma_core as bg
+
+
+def test_a_link_restores_the_page_and_its_controls():
+    first = App({})
+    page = first.open("paths")
+    assert page.change(rate=2.5, start="1997-02-03") and page.change(
+        lam=121.5, measure="Q", seed=40, steps=10
+    )
+    second = App(first.query())
+    assert second.query() == {
+        "page": "paths",
+        "start": "1997-02-03",
+        "rate": "2.5",
+        "lam": "121.5",
+        "measure": "Q",
+        "steps": "10",
+        "seed": "40",
+    }
+    assert second.pages["paths"].readout.values == page.readout.values
+    assert not second.notice.text
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"page": "<x>"},
+        {"lam": "0.5"},
+        {"lam": "nan"},
+        {"strike": "abc"},
+        {"kind": "swap"},
+        {"start": "soon"},
+        {"start": "row x"},
+        {"horizon": "1.5"},
+        {"data": "upload"},
+    ],
+)
+def test_a_bad_value_in_a_link_falls_back_with_a_notice(bad):
+    app = App(bad | {"spot": "4000"})
+    assert next(iter(bad)) in app.notice.text
+    assert app.query() == {"page": "fit", "spot": "4000"}
+
+
+def test_values_that_are_bad_only_together_fall_back_too():
+    app = App({"page": "paths", "paths": "1000000", "steps": "1000"})
+    assert "too many" in app.notice.text
+    assert app.query() == {"page": "paths"}
+    assert app.pages["paths"].prices.figure is not None and not app.pages["paths"].message.text
+
+
+def test_two_visitors_share_nothing_and_hidden_pages_catch_up():
+    one, other = App({"page": "pricing"}), App({"page": "pricing"})
+    one.open("data").change(start="1998-01-01")
+    assert one.open("pricing").readout.values["Call price"] != "289.88"
+    assert other.open("pricing").readout.values["Call price"] == "289.88"
+
+
+def test_text_never_becomes_a_formula_in_a_csv():
+    frame = pd.DataFrame({"=name": ["=1+1", " @x", "+1", "-a", "\tb", "fine"], "value": [-1.5] * 6})
+    back = pd.read_csv(io.StringIO(to_csv(frame)))
+    assert back["'=name"].tolist() == ["'=1+1", "' @x", "'+1", "'-a", "'\tb", "fine"]
+    assert back["value"].tolist() == [-1.5] * 6
+
+
+def test_the_report_keeps_markup_in_names_as_text():
+    app = App({"page": "data"})
+    app.pages["data"].file.receive(
+        price_file(bg.PAPER_LAW.rvs(200, 1), name="<marquee>"), "<blink>.csv"
+    )
+    report = asyncio.run(build_report([app.pages["data"], app.page("fit")]))
+    assert "&lt;marquee&gt;" in report and "<marquee>" not in report
+    assert "&lt;blink&gt;" in report and "<blink>" not in report
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (1234.5678, "1,234.6"),
+        (-0.00123456, "−0.0012346"),
+        (2.5e-7, "2.500e−7"),
+        (1e12, "1.000e12"),
+        (750, "750"),
+        (float("nan"), "–"),
+    ],
+)
+def test_numbers_carry_sensible_digits(value, text):
+    assert number(value) == text
+
+
+def test_yahoo_data_load_from_the_form_and_again_from_its_link():
+    closes = bg.load_dax().prices["1997"]
+    with fake_yahoo() as yahoo:
+        yahoo.add("ABC", closes)
+        app = App({"page": "data"})
+        form = app.pages["data"].yahoo
+        form.start.value, form.end.value = closes.index[0].date(), closes.index[-1].date()
+        form.ticker.value = "NONE"
+        form.download()
+        assert "NONE" in form.task.message.text and app.state.fit.n == 750
+        form.ticker.value = "ABC"
+        form.download()
+        assert app.state.fit.n == len(closes) - 1 and not form.task.message.text
+        assert App(app.query()).state.law == app.state.law
+        assert "DAX is shown instead" in App({"ticker": "NONE"}).notice.text
