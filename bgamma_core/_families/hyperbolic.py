@@ -80,7 +80,8 @@ class Hyperbolic:
     def stats(self, moments: str = "mv") -> Any:
         """As in SciPy: any of mean (m), variance (v), skewness (s) and excess kurtosis (k)."""
         # Deep enough for the fourth power of a heavy-tailed clock.
-        (t,), (weights,) = quadrature(np.array([self.a]), np.array([self.b]), depth=300)
+        nodes, (weights,) = quadrature(np.array([self.a]), np.array([self.b]), depth=300)
+        t = nodes[0, 0]
         weights, clock = weights / weights.sum(), np.exp(t)
         shift = self.gamma / self.sigma * (clock - weights @ clock)
         second = weights @ (shift**2 + clock)

@@ -31,7 +31,9 @@ class LogOdds:
         inside = logpdf((knots[:-1, None] + radii * (1 + _NODES)).ravel()).reshape(len(radii), -1)
         masses = special.logsumexp(inside + np.log(radii * _WEIGHTS), axis=1)
         # Beyond the ends the density is taken to go on falling at its last rate.
-        rates = np.abs(heights[[0, -1]] - heights[[10, -11]]) / np.abs(knots[[0, -1]] - knots[[10, -11]])
+        rates = np.abs(heights[[0, -1]] - heights[[10, -11]]) / np.abs(
+            knots[[0, -1]] - knots[[10, -11]]
+        )
         first, last = heights[[0, -1]] - np.log(rates)
         below = np.logaddexp.accumulate(np.r_[first, masses])
         above = np.logaddexp.accumulate(np.r_[last, masses[::-1]])[::-1]

@@ -20,13 +20,20 @@ def excess(t: Any) -> Any:
     return np.expm1(t) - t
 
 
-def quadrature(a: Array, b: Array, depth: float = 36) -> tuple[Array, Array]:
-    """Nodes t and weights, a row for each (a, b), out to where the density is exp(−depth)."""
+def quadrature(a: Array, b: Array, depth: float = 33) -> tuple[Array, Array]:
+    """Nodes and weights, a row for each (a, b), out to where the density is exp(−depth).
+
+    The nodes come as three layers: t, eᵗ − 1 and e⁻ᵗ − 1.
+    """
     low, high = -_reach(b, a, depth), _reach(a, b, depth)
-    count = int(np.max((high - low) * np.sqrt(12 + 2.2 * (a + b)))) + 2
+    count = int(np.max((high - low) * np.sqrt(12 + 1.8 * (a + b)))) + 2
     step = ((high - low) / (count - 1))[:, None]
-    t = low[:, None] + step * np.arange(count)
-    return t, step * np.exp(-a[:, None] * excess(-t) - b[:, None] * excess(t))
+    nodes = np.empty((3, len(a), count))
+    t, up, down = nodes
+    np.add(low[:, None], step * np.arange(count), out=t)
+    np.expm1(t, out=up)
+    np.expm1(-t, out=down)
+    return nodes, step * np.exp(b[:, None] * (t - up) - a[:, None] * (down + t))
 
 
 def log_constant(a: Array, b: Array) -> Array:
@@ -41,10 +48,10 @@ def log_constant(a: Array, b: Array) -> Array:
 
 def integrals(a: Array, b: Array) -> tuple[Array, Array, Array, Array]:
     """The log of the normalising constant, and the means of t, eᵗ − 1 and e⁻ᵗ − 1."""
-    t, weights = quadrature(a, b)
+    nodes, weights = quadrature(a, b)
     total = weights.sum(axis=1)
-    means = [np.einsum("ij,ij->i", weights, f) / total for f in (t, np.expm1(t), np.expm1(-t))]
-    return np.log(total), means[0], means[1], means[2]
+    mean, up, down = np.einsum("kij,ij->ki", nodes, weights) / total
+    return np.log(total), mean, up, down
 
 
 def recentred(order: float, inner: Array, outer: float) -> tuple[Array, Array, Array]:

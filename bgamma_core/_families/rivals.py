@@ -36,6 +36,7 @@ _STARTS = {
     "Student t": ((2, 0),),
 }
 _NEAR_NORMAL = 4  # a + b, above which the likelihood is flat enough to hide a second maximum
+_TIES = "Tied returns make the likelihood unbounded, so this is the best law found with no spike."
 _BOUNDARIES = {
     "normal": "Boundary: the fit cannot be told from a Normal law.",
     "drift": "Boundary: one part acts as a steady drift, with its shape at the limit.",
@@ -74,8 +75,8 @@ class Rivals:
         own = [self._scored(*candidate) for candidate in self._candidates(name)]
         if not any(np.isfinite(rival.loglik) for rival in own):
             raise ValueError("The likelihood is not finite at any law tried.")
-        finite = (rival for rival in inherited + own if np.isfinite(rival.loglik))
-        return max(finite, key=lambda rival: rival.loglik)  # the first, so the simplest, of equals
+        finite = (rival for rival in own + inherited if np.isfinite(rival.loglik))
+        return max(finite, key=lambda rival: rival.loglik)
 
     def _scored(self, law: Any, note: str) -> Rival:
         return Rival(law, float(law.logpdf(self.values).sum()), note)
@@ -92,10 +93,11 @@ class Rivals:
                 yield _with_note(fit(self.values, start=inner.law))
         elif name == "GH":
             for start in self._starts_inside_gh():
-                yield self._search.climb(name, start)
+                law, note, is_spike_on_ties = self._search.climb(name, start)
+                yield (start, _TIES) if is_spike_on_ties else (law, note)
         else:
             for shapes in _STARTS[name]:
-                law, note = self._search.climb(name, self._search.plain_start(*shapes))
+                law, note, _ = self._search.climb(name, self._search.plain_start(*shapes))
                 yield _student(law) if name == "Student t" else law, note
                 if law.a + law.b < _NEAR_NORMAL and len(self.values) >= 200:
                     break

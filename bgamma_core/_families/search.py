@@ -14,10 +14,10 @@ from scipy import optimize
 from .._checks import Array
 from .hyperbolic import Hyperbolic
 
-_MOST_POINTS = 1000
-_BINS = 160
+_MOST_POINTS = 500
+_BINS = 120
 _MIN_SHAPE, _MAX_SHAPE = 1e-16, 1e6
-_MIN_SCALE = 1e-3
+_MIN_SCALE = 1e-5  # of the starting law's
 _MAX_ANGLE = math.pi / 2 - 1e-4
 
 
@@ -40,85 +40,99 @@ SUBFAMILIES = {
 class Summit(NamedTuple):
     law: Hyperbolic
     note: str
+    is_spike_on_ties: bool
 
 
 class Search:
-    """Climbs the likelihood of one sample, which it standardises and, if large, condenses."""
+    """Climbs the likelihood of one sample, which it centres and, if large, condenses."""
 
     def __init__(self, values: Array) -> None:
-        low, self.middle, high = np.quantile(values, [0.25, 0.5, 0.75])
-        self.unit = max((high - low) / 1.349, np.abs(values - self.middle).mean() / 100)
-        x = np.sort(values - self.middle) / self.unit
-        self.x, self.weights = _condensed(x)
+        low, self.middle, high = np.quantile(values, [0.25, 0.5, 0.75]).tolist()
+        x = np.sort(values - self.middle)
+        self.mean_size = float(np.abs(x).mean())
+        self.spread = max((high - low) / 1.349, 1e-12 * self.mean_size)
+        points, self.weights = _condensed(x / self.spread)
+        self.x = points * self.spread
+        self.distinct, self.repeats = np.unique(x, return_counts=True)
         # A peak narrower than any three distinct returns would chase a single one to infinity.
-        distinct = np.unique(x)
-        width = (distinct[2:] - distinct[:-2]).min(initial=0.1)
-        self.least_a = max(width**2 / 2, _MIN_SHAPE)
+        self.resolution = (self.distinct[2:] - self.distinct[:-2]).min(initial=self.mean_size / 10)
 
     def plain_start(self, a: float, b: float) -> Hyperbolic:
-        return Hyperbolic(self.middle, self.unit, 0.0, a, b)
+        """A symmetric law. A heavy-tailed one takes its scale from the body, a light one from all."""
+        scale = max(self.spread, self.resolution) if a > b else self.mean_size
+        return Hyperbolic(self.middle, scale, 0.0, a, b)
 
     def climb(self, name: str, start: Hyperbolic) -> Summit:
         family = SUBFAMILIES[name]
-        least = {"GH": [self.least_a, _MIN_SHAPE], "Student t": [0.05]}.get(name, [_MIN_SHAPE])
-        reach, angle = 10 * np.abs(self.x).max(), _MAX_ANGLE * family.skewed
+        position, unit = _position(replace(start, centre=start.centre - self.middle), family)
+        x, least_a = self.x / unit, np.clip((self.resolution / unit) ** 2 / 2, _MIN_SHAPE, 0.01)
+        least = {"GH": [least_a, _MIN_SHAPE], "Student t": [0.05]}.get(name, [_MIN_SHAPE])
+        reach, angle = 10 * max(np.abs(x).max(), 1), _MAX_ANGLE * family.skewed
         lower = np.array([-reach, math.log(_MIN_SCALE), -angle, *np.log(least)])
         upper = np.array([reach, math.log(reach), angle, *[math.log(_MAX_SHAPE)] * len(least)])
         found = optimize.minimize(
-            self._cost,
-            np.clip(self._position(family, start), lower, upper),
-            args=(family,),
+            _cost,
+            np.clip(position, lower, upper),
+            args=(family, x, self.weights),
             jac=True,
             method="L-BFGS-B",
             bounds=optimize.Bounds(lower, upper),
-            options={"ftol": 1e-13, "gtol": 1e-8, "maxcor": 25, "maxfun": 300},
+            options={"ftol": 1e-13, "gtol": 1e-8, "maxcor": 25, "maxfun": 200},
         )
         law = _law_at(found.x, family)
-        is_spike = name == "GH" and law.a < 2 * self.least_a and law.b - law.a <= 0.5
-        if is_spike or found.x[1] < lower[1] + 1e-3:
-            note = "The likelihood grows without limit as the peak narrows, so the search was stopped."
+        is_spike = found.x[1] < lower[1] + 1e-3 or (
+            name == "GH" and law.a < 2 * least_a and law.b - law.a <= 0.5
+        )
+        note = ""
+        if is_spike:
+            note = (
+                "The likelihood grows without limit as the peak narrows, so the search was stopped."
+            )
         elif abs(found.x[2]) > _MAX_ANGLE - 0.01:
             note = "Boundary: the Normal part has vanished, leaving a shifted one-sided law."
         elif found.status == 1:
             note = "The search stopped before it converged; this is the best law found."
-        else:
-            note = ""
-        centre, sigma, gamma = self.unit * np.array([law.centre, law.sigma, law.gamma])
-        moved = {"centre": float(self.middle + centre), "sigma": float(sigma), "gamma": float(gamma)}
-        return Summit(replace(law, **moved), note)
-
-    def _position(self, family: Subfamily, law: Hyperbolic) -> Array:
-        spread = law.gamma / math.sqrt(law.a + law.b)
-        shapes = np.subtract([law.a, law.b], family.offset)
-        free = np.linalg.lstsq(np.transpose(family.directions), shapes, rcond=None)[0]
-        return np.r_[
-            (law.centre - self.middle) / self.unit,
-            math.log(math.hypot(law.sigma, spread) / self.unit),
-            math.atan2(spread, law.sigma),
-            np.log(np.maximum(free, _MIN_SHAPE)),
-        ]
-
-    def _cost(self, position: Array, family: Subfamily) -> tuple[float, Array]:
-        law = _law_at(position, family)
-        value, (by_centre, by_sigma, by_gamma, *by_shapes) = law.loglik_and_gradient(
-            self.x, self.weights
+        peak = np.abs(self.distinct - unit * (law.centre - law.gamma)).argmin()
+        centre, sigma, gamma = self.middle + unit * law.centre, unit * law.sigma, unit * law.gamma
+        return Summit(
+            Hyperbolic(centre, sigma, gamma, law.a, law.b),
+            note,
+            is_spike and self.repeats[peak] > 1,
         )
-        total = law.a + law.b
-        by_shapes = np.add(by_shapes, by_gamma * law.gamma / (2 * total))
-        gradient = np.r_[
-            by_centre,
-            by_sigma * law.sigma + by_gamma * law.gamma,
-            (by_gamma * law.sigma * total - by_sigma * law.gamma) / math.sqrt(total),
-            np.exp(position[3:]) * np.dot(family.directions, by_shapes),
-        ]
-        return -value, -gradient
+
+
+def _cost(position: Array, family: Subfamily, x: Array, weights: Array) -> tuple[float, Array]:
+    law = _law_at(position, family)
+    value, slopes = law.loglik_and_gradient(x, weights)
+    by_centre, by_sigma, by_gamma = slopes[:3]
+    total = law.a + law.b
+    by_shapes = slopes[3:] + by_gamma * law.gamma / (2 * total)
+    gradient = np.r_[
+        by_centre,
+        by_sigma * law.sigma + by_gamma * law.gamma,
+        (by_gamma * law.sigma * total - by_sigma * law.gamma) / math.sqrt(total),
+        np.exp(position[3:]) * np.dot(family.directions, by_shapes),
+    ]
+    return -value, -gradient
+
+
+def _position(law: Hyperbolic, family: Subfamily) -> tuple[Array, float]:
+    """Where a law lies when measured in its own scale, and that scale."""
+    spread = law.gamma / math.sqrt(law.a + law.b)
+    scale = math.hypot(law.sigma, spread)
+    shapes = np.subtract([law.a, law.b], family.offset)
+    free = np.linalg.lstsq(np.transpose(family.directions), shapes, rcond=None)[0]
+    log_shapes = np.log(np.maximum(free, _MIN_SHAPE))
+    return np.r_[law.centre / scale, 0, math.atan2(spread, law.sigma), log_shapes], scale
 
 
 def _law_at(position: Array, family: Subfamily) -> Hyperbolic:
     centre, log_scale, angle = position[:3].tolist()
     a, b = (family.offset + np.exp(position[3:]) @ family.directions).tolist()
     scale = math.exp(log_scale)
-    return Hyperbolic(centre, scale * math.cos(angle), scale * math.sin(angle) * math.sqrt(a + b), a, b)
+    return Hyperbolic(
+        centre, scale * math.cos(angle), scale * math.sin(angle) * math.sqrt(a + b), a, b
+    )
 
 
 def _condensed(x: Array) -> tuple[Array, Array]:

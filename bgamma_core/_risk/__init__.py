@@ -1,1 +1,18 @@
-"""To come."""
+"""Risk measures, and the model's stability through time and across series."""
+
+from .backtesting import Backtest
+from .columns import fit_columns
+from .dependence import autocorrelations
+from .rolling import RollingFit, rolling_fit
+from .tail import expected_shortfall, risk_table, value_at_risk
+
+__all__ = [
+    "Backtest",
+    "RollingFit",
+    "autocorrelations",
+    "expected_shortfall",
+    "fit_columns",
+    "risk_table",
+    "rolling_fit",
+    "value_at_risk",
+]

@@ -1,0 +1,118 @@
+"""Out-of-sample forecasts of value at risk, and the tests of Kupiec and Christoffersen."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from .._checks import Array, whole
+from .._errors import DataError
+from .._law.distribution import PARAMETER_NAMES
+from .._law.functions import Parameters
+from .._law.inverse import quantile
+from .tail import METHODS, normal_value_at_risk, overlapping_losses, tail_count, tail_probability
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """The result of ``RollingFit.backtest``.
+
+    Attributes:
+        returns: The log return of each block, indexed by the block's last period.
+        forecasts: The value at risk forecast for it, a column per method.
+    """
+
+    returns: pd.Series
+    forecasts: pd.DataFrame
+    level: float
+    horizon: int
+
+    @property
+    def exceedances(self) -> pd.DataFrame:
+        """Whether each loss was greater than its forecast."""
+        return self.forecasts.lt(-self.returns.to_numpy(), axis=0)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per method: counts, and three likelihood-ratio statistics with their p-values.
+
+        ``kupiec`` tests the rate of exceedances, ``christoffersen`` whether one makes the next
+        more likely, and ``combined`` both at once.
+        """
+        rows = [_tests(hits.to_numpy(), 1 - self.level) for _, hits in self.exceedances.items()]
+        return pd.DataFrame(rows, pd.Index(self.forecasts.columns, name="method"))
+
+    def expected_count(self, count: Array) -> tuple[Array, Array, Array]:
+        """The 2.5% quantile, mean and 97.5% quantile of the exceedances in ``count`` right forecasts."""
+        from scipy import stats  # slow to import
+
+        law = stats.binom(count, 1 - self.level)
+        return law.ppf(0.025), law.mean(), law.ppf(0.975)
+
+    def __repr__(self) -> str:
+        return repr(self.table)
+
+    def _repr_html_(self) -> str:
+        return self.table.to_html()
+
+
+def run_backtest(
+    returns: pd.Series, fits: pd.DataFrame, window: int, step: int, level: float, horizon: int
+) -> Backtest:
+    tail, horizon = tail_probability(level).item(), whole("horizon", horizon)
+    values = returns.to_numpy()
+    if horizon > window:
+        raise ValueError(f"horizon must be at most the window, {window:,}, not {horizon:,}.")
+    starts = np.arange(window, len(values) - horizon + 1, horizon)
+    # Blocks whose window has no fit are left out for every method, to keep the methods comparable.
+    starts = starts[fits["n"].to_numpy()[(starts - window) // step] > 0]
+    if not len(starts):
+        raise DataError(
+            f"Nothing is left to forecast: a window of {window:,} and a horizon of {horizon:,} "
+            f"need {window + horizon:,} non-zero returns, and there are {len(values):,}."
+        )
+    used, positions = np.unique((starts - window) // step, return_inverse=True)
+    laws = Parameters(*fits[list(PARAMETER_NAMES)].to_numpy()[used].T).at(horizon)
+    windows = [values[first : first + window] for first in used * step]
+    rank = max(math.ceil(tail_count(window - horizon + 1, tail)), 1) - 1
+    forecasts = [
+        -quantile(laws, np.full(len(used), tail)),
+        [normal_value_at_risk(past, tail, horizon) for past in windows],
+        [overlapping_losses(past, horizon)[rank] for past in windows],
+    ]
+    index = returns.index[starts + horizon - 1]
+    realised = values[starts[:, None] + np.arange(horizon)].sum(axis=1)
+    return Backtest(
+        pd.Series(realised, index, name="return"),
+        pd.DataFrame(np.column_stack(forecasts)[positions], index, list(METHODS)),
+        float(level),
+        horizon,
+    )
+
+
+def _tests(hits: np.ndarray, tail: float) -> dict[str, float]:
+    after_hit, after_miss = hits[1:][hits[:-1]], hits[1:][~hits[:-1]]
+    kupiec = max(2 * (_loglik(hits) - _loglik(hits, tail)), 0.0)
+    christoffersen = max(2 * (_loglik(after_hit) + _loglik(after_miss) - _loglik(hits[1:])), 0.0)
+    return {
+        "n": len(hits),
+        "exceedances": int(hits.sum()),
+        "expected": len(hits) * tail,
+        "back_to_back": int(after_hit.sum()),
+        "kupiec": kupiec,
+        "kupiec_pvalue": special.chdtrc(1, kupiec),
+        "christoffersen": christoffersen,
+        "christoffersen_pvalue": special.chdtrc(1, christoffersen),
+        "combined": kupiec + christoffersen,
+        "combined_pvalue": special.chdtrc(2, kupiec + christoffersen),
+    }
+
+
+def _loglik(hits: np.ndarray, chance: float | None = None) -> float:
+    """Of independent trials with this chance, or with the one that fits them best."""
+    count = hits.sum()
+    if chance is None:
+        chance = count / max(len(hits), 1)
+    return float(special.xlogy(count, chance) + special.xlog1py(len(hits) - count, -chance))
