@@ -1,0 +1,177 @@
+"""All the tables written here are synthetic."""
+
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bgamma_core as bg
+
+TENORS, RATES = [0.25, 2, 10], [-0.00125, 0.015, 0.03125]
+NEW, OLD = "-0.125,1.5,3.125", "0.5,1.25,2.75"
+
+
+def wide(labels, title=""):
+    return f"{title}Date,{labels}\n2021-03-15,{NEW}\n2021-03-12,{OLD}\n"
+
+
+def check(curve, kind, tenors=TENORS):
+    assert curve.kind == kind
+    assert curve.tenors == pytest.approx(tenors, rel=1e-15)
+    assert curve.quotes == pytest.approx(RATES, rel=1e-9)
+
+
+def test_the_corpus(corpus):
+    entries = json.loads((corpus / "manifest.json").read_text())
+    entries = [entry for entry in entries if entry["file"].startswith("curves/")]
+    assert entries
+    for entry in entries:
+        content = (corpus / entry["file"]).read_bytes()  # so that the file's name is no help
+        curve = bg.read_curve(content)
+        assert (curve.kind, curve.date) == (entry["type"], pd.Timestamp(entry["date"]))
+        assert entry["compounding"].startswith(curve.compounding)
+        assert curve.tenors == pytest.approx(entry["tenors_years"], rel=1e-15)
+        assert 100 * curve.quotes == pytest.approx(entry["values"], rel=1e-14)
+        assert f"{entry['n_dates']} dates, from {entry['first_date']}" in curve.notes[0]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "3M,2Y,10Y",
+        "3 Mo,2 Yr,10 Yr",
+        "3-month bill,2-year note,10-year note",
+        "3 Monate,2 Jahre,10 Jahre",
+        "3M,2J,10J",
+        "3 mois,2 ans,10 ans",
+        "3 meses,2 años,10 años",
+        "3ヶ月,2年,10年",
+        "3个月,2年,10年",
+        "3 мес.,2 года,10 лет",
+        "DGS3MO,DGS2,DGS10",
+        "RIFLGFCM03_N.B,RIFLGFCY02_N.B,RIFLGFCY10_N.B",
+        "ZC025YR,ZC200YR,ZC1000YR",
+        "SR_3M,SR_1Y12M,SR_10Y",
+        "X3.Mo,X2.Yr,X10.Yr",
+        "m3,y2,y10",
+        "1/4 year,24 months,P10Y",
+        "0.25,2,10",
+        "3M,2,10",
+        "2.5e-01,2.0e+00,1.0E1",
+    ],
+)
+def test_tenor_spellings_across_and_down(labels):
+    check(bg.read_curve(wide(labels), kind="zero"), "zero")
+    rows = "".join(map("{},{}\n".format, labels.split(","), NEW.split(",")))
+    check(bg.read_curve(rows, kind="zero"), "zero")
+    check(bg.read_curve("Tenor,Par yield\n" + rows), "par")
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        (wide("3 Mo,2 Yr,10 Yr"), "par"),
+        (wide("3M,2Y,10Y", "Zero-coupon curve\n\n"), "zero"),
+        (wide("3M,2Y,10Y", "Swap rates,,,\n") + "2021-03-16,,N/A,.\nSource: none\n", "par"),
+        (f"Spot curve\nyears:,0.25,2,10\n12 Mar 2021,{OLD}\n15 Mar 2021,{NEW}\n", "zero"),
+        (f"Spot curve\nDate,0.25,2,10\n20210312,{OLD}\n20210315,{NEW}\n", "zero"),
+        (f"3 Mo,2 Yr,10 Yr\n{NEW}\n", "par"),
+        (f"Maturity (months),3,24,120\nZero rate,{NEW}\n", "zero"),
+        ("Date  3 Mo  2 Yr  10 Yr\n2021-03-15  -0.125  1.5  3.125\n", "par"),
+        ("Tenor Zero\n3 Mo -0.125\n2 Yr 1.5\n10 Yr 3.125\n", "zero"),
+        ("Laufzeit (Monate);Nullkuponzins\n3;-0,125\n24;1,500\n120;3,125\n", "zero"),
+        ("Zero rate,Maturity\n0.03125,10\n-0.00125,0.25\n0.015,2\n", "zero"),
+        (",tenor,par (bp)\n0,3M,-12.5\n1,2Y,150\n2,10Y,312.5\n", "par"),
+        ("Tenor,Par,Zero,Forward\n3M,1,-0.125%,1\n2Y,2,1.5%,3\n10Y,3,3.125%,4\n", "zero"),
+        ("Tenor,Days,Swap,Change\n3M,91,-0.125,0.1\n2Y,730,1.5,0\n10Y,3652,3.125,0.2\n", "par"),
+        (
+            "Term,Matures,Spot\n3M,2021-06-15,-0.125\n2Y,2023-03-15,1.5\n10Y,2031-03-15,3.125\n",
+            "zero",
+        ),
+        ("Par yields,2021-03-15,2021-03-12\n3M,-0.125,1\n2Y,1.5,2\n10Y,3.125,3\n", "par"),
+        (
+            "date,tenor,zero\n2021-03-15,3M,-0.125\n2021-03-12,3M,1\n2021-03-15,2Y,1.5\n"
+            "2021-03-12,2Y,2\n2021-03-15,10Y,3.125\n",
+            "zero",
+        ),
+        (
+            f"Date,BETA0,TAU1,PY_3M,PY_2Y,SR_3M,SR_2Y,SR_10Y,IF_2Y\n2021-03-15,1,2,3,4,{NEW},5\n",
+            "zero",
+        ),
+        (
+            "Years,Discount factor\n"
+            + "".join(f"{T},{np.exp(-r * T)}\n" for T, r in zip(TENORS, RATES, strict=True)),
+            "zero",
+        ),
+    ],
+)
+def test_layouts(text, kind):
+    check(bg.read_curve(text), kind)
+
+
+def test_frames_and_workbooks():
+    frame = pd.read_csv(io.StringIO(wide("3M,2Y,10Y")), index_col=0, parse_dates=True)
+    check(bg.read_curve(frame, kind="par"), "par")
+    check(bg.read_curve(pd.Series(RATES, TENORS, name="zero rate")), "zero")
+    book = io.BytesIO()
+    pytest.importorskip("openpyxl")
+    frame.set_axis(TENORS, axis=1).to_excel(book, sheet_name="spot curve")
+    check(bg.read_curve(book.getvalue()), "zero")
+
+
+def test_j_is_a_day_only_in_french():
+    curve = bg.read_curve(wide("7J,2S,1A"), kind="zero")
+    check(curve, "zero", [7 / 365, 14 / 365, 1])
+
+
+def test_options_overrule_the_file():
+    text = wide("3 Mo,2 Yr,10 Yr")
+    curve = bg.read_curve(text, date="2021-03-12", kind="zero", compounding="annual")
+    assert curve.date == pd.Timestamp("2021-03-12")
+    assert curve.discount(10) == pytest.approx(1.0275**-10, rel=1e-14)
+    assert bg.read_curve(text, units="basis_points").quotes[1] == pytest.approx(1.5e-4)
+    two = "Tenor,Italy,Spain\n3M,1,-0.125\n2Y,2,1.5\n10Y,3,3.125\n"
+    check(bg.read_curve(two, column="spain", kind="par"), "par")
+    check(bg.read_curve(wide("V3,V24,V120"), kind="par", tenor_unit="months"), "par")
+
+
+def test_what_is_left_out_is_noted():
+    curve = bg.read_curve(
+        "Date,1 Mo,2 Yr,1O Yr\n2021-03-15,N/A,1.5,2\n2021-13-45,1,2,3\n", kind="par"
+    )
+    notes = " ".join(curve.notes)
+    assert curve.tenors.tolist() == [2]
+    assert "'1 Mo'" in notes and "'1O Yr'" in notes and "line 3" in notes
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "option", "words"),
+    [
+        (wide("3M,2Y,10Y"), {}, "kind", "par yields or zero rates"),
+        ("Tenor,Taux par an\n1Y,1\n2Y,2\n", {}, "kind", "par yields or zero rates"),
+        ("Tenor,Forward\n1Y,1\n2Y,2\n", {}, "kind", "forward rates"),
+        ("Tenor,Zero\n1M,0.02\n6M,0.05\n", {}, "units", "from 0.02 to 0.05"),
+        ("Tenor,Zero\n1Y,0.251\n5Y,0.4\n", {}, "units", "settles their units"),
+        ("Tenor,Zero\n1Y,150\n5Y,300\n", {}, "units", "basis_points"),
+        ("Tenor,Zero (%)\n1Y,1\n5Y,-999.99\n", {}, "units", "line 3"),
+        ("Tenor,Zero\n3,1\n6,2\n12,3\n", {}, "tenor_unit", "no unit"),
+        (wide("V1,V2,V3"), {}, "tenor_unit", "'V1'"),
+        ("Tenor,Italy,Spain\n1Y,1,2\n2Y,2,3\n", {}, "column", "'Italy', 'Spain'"),
+        ("Date,1 Yr,2 Yr\n01/02/2021,1,2\n", {}, "date_order", "day first"),
+        (wide("3 Mo,2 Yr,10 Yr"), {"date": "2021-03-14"}, "date", "2021-03-12 and 2021-03-15"),
+        (wide("3 Mo,2 Yr,10 Yr"), {"date": "01/02/2021"}, "date", "written like"),
+        ("Tenor,Zero\n1Y,1\n2Y,2\n", {"date": "2021-03-14"}, "date", "no dates"),
+        ("Tenor,Zero\n1Y,1\n2Y,2\n3Y,3.O\n", {}, "decimal", "line 4 is not a number"),
+        ("Tenor,Zero\n1Y,1\n2Y,2\n12M,3\n", {}, None, "second, different rate"),
+        ("Tenor,Zero\n1Y,1\n2Y,2\n3-5Y,3\n", {}, None, "'3-5Y' on line 4 is not a tenor"),
+        ("Tenor,Zero\nshort,1\n1Y,1\n2Y,2\n", {}, None, "'short' on line 2 is not a tenor"),
+        ("Date,Open,Close\n2021-03-15,1,2\n2021-03-16,2,3\n", {}, None, "no tenors"),
+    ],
+)
+def test_doubts_name_the_option(text, options, option, words):
+    with pytest.raises(bg.ReadError, match=words) as caught:
+        bg.read_curve(text, **options)
+    assert caught.value.option == option
+    assert caught.value.preview is not None
