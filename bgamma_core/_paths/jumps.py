@@ -37,15 +37,15 @@ class Jumps:
     def counts(self) -> pd.DataFrame:
         """Sₙ⁺ and Sₙ⁻ for n = 1 … depth: the jumps of size at least e⁻ⁿ, divided by n · horizon.
 
-        The columns ``plus`` and ``minus`` tend to α⁺ and α⁻. ``expected_plus`` and ``expected_minus``
-        are their exact means α E₁(λe⁻ⁿ)/n, and ``std_plus`` and ``std_minus`` their deviations.
+        The columns ``plus`` and ``minus`` tend to α⁺ and α⁻. Their exact means α E₁(λe⁻ⁿ)/n are
+        ``expected_plus`` and ``expected_minus``, and their deviations ``std_plus``, ``std_minus``.
         """
         n = np.arange(1, self.depth + 1)
         a, rate_a, b, rate_b = parameters_of(self.law)
         columns = {}
         for name, sign, shape, rate in (("plus", 1, a, rate_a), ("minus", -1, b, rate_b)):
             depths = np.sort(-self.log_sizes[self.signs == sign])
-            expected = shape * _exponential_integral(math.log(rate) - n) / n
+            expected = shape * exponential_integral(math.log(rate) - n.astype(float)) / n
             columns[name] = np.searchsorted(depths, n, side="right") / (n * self.horizon)
             columns[f"expected_{name}"] = expected
             columns[f"std_{name}"] = np.sqrt(expected / (n * self.horizon))
@@ -84,8 +84,7 @@ def simulate_jumps(
     return Jumps(law, horizon, depth, times, signs, np.concatenate([up, down])[order])
 
 
-def _exponential_integral(log_x: Array) -> Array:
+def exponential_integral(log_x: Array) -> Array:
     """E₁(x) from ln x, which may lie far below the range of floats."""
-    return np.where(
-        log_x > -40, special.exp1(np.exp(np.maximum(log_x, -40))), -np.euler_gamma - log_x
-    )
+    direct = special.exp1(np.exp(np.clip(log_x, -40, 40)))
+    return np.where(log_x > -40, direct, -np.euler_gamma - log_x)

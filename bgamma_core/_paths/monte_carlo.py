@@ -22,8 +22,16 @@ class Estimate(NamedTuple):
     @classmethod
     def of(cls, draws: Array) -> "Estimate":
         """The mean of independent draws."""
-        error = draws.std(ddof=1) / math.sqrt(len(draws)) if len(draws) > 1 else math.inf
-        return cls(float(draws.mean()), float(error))
+        draws = np.asarray(draws, dtype=float)
+        if draws.ndim != 1 or not len(draws):
+            raise ValueError(f"draws must be a list of numbers, not of shape {draws.shape}.")
+        # Likelihoods can be so large or so small that their squares leave the range of floats.
+        scale = float(np.abs(draws).max()) or 1.0
+        if len(draws) == 1 or not math.isfinite(scale):
+            return cls(float(draws.mean()), math.inf)
+        scaled = draws / scale
+        error = scaled.std(ddof=1) / math.sqrt(len(draws))
+        return cls(scale * float(scaled.mean()), scale * float(error))
 
 
 def log_likelihood_process(q: BilateralGamma, p: BilateralGamma, paths: Paths) -> Array:
