@@ -68,7 +68,7 @@ class Rivals:
 
     def _best(self, name: str) -> Rival:
         inherited = [
-            Rival(inner.law, inner.loglik, f"No better than its special or limiting case {other}.")
+            inner._replace(note=_inherited_note(other, inner.note))
             for other in NESTED[name]
             if (inner := self[other]).law is not None
         ]
@@ -119,6 +119,10 @@ class Rivals:
     @cached_property
     def _search(self) -> Search:
         return Search(self.values)
+
+
+def _inherited_note(family: str, note: str) -> str:
+    return f"No better than its special or limiting case {family}. {note}".rstrip()
 
 
 def _with_note(result: Fit) -> tuple[BilateralGamma, str]:

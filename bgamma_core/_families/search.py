@@ -17,6 +17,7 @@ from .hyperbolic import Hyperbolic
 _MOST_POINTS = 500
 _BINS = 120
 _MIN_SHAPE, _MAX_SHAPE = 1e-16, 1e6
+_NEGLIGIBLE_SHAPE = 1e-6
 _MIN_SCALE = 1e-5  # of the starting law's
 _MAX_ANGLE = math.pi / 2 - 1e-4
 
@@ -90,6 +91,10 @@ class Search:
             )
         elif abs(found.x[2]) > _MAX_ANGLE - 0.01:
             note = "Boundary: the Normal part has vanished, leaving a shifted one-sided law."
+        elif name == "GH" and law.a < max(2 * least_a, _NEGLIGIBLE_SHAPE) and law.b > law.a:
+            note = "Boundary: δ has all but vanished, leaving a Variance Gamma law with a location."
+        elif name == "GH" and law.b < _NEGLIGIBLE_SHAPE and law.a > 1:
+            note = "Boundary: α has all but reached |β|, leaving a skewed Student t law."
         elif found.status == 1:
             note = "The search stopped before it converged; this is the best law found."
         peak = np.abs(self.distinct - unit * (law.centre - law.gamma)).argmin()

@@ -1,0 +1,150 @@
+"""Figures of value at risk, its backtest, and fits through time. Returns are drawn in per cent."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+
+import bgamma_core as bg
+
+from .style import GREY, ORANGE, band, dots, figure, line, log_ticks, padded, style_of, thin
+
+MOST_MARKED = 1500  # exceedances
+# What `rolling_estimates` can draw: its title, its axis label, its factor, and its two columns.
+_ESTIMATES = {
+    "parts": ("Mean upward and downward parts", "% per {period}", 100, {"up": "α⁺/λ⁺", "down": "α⁻/λ⁻"}),
+    "shapes": ("Shapes", "Shape per {period}", 1, {"alpha_plus": "α⁺", "alpha_minus": "α⁻"}),
+    "rates": ("Rates", "Rate", 1, {"lambda_plus": "λ⁺", "lambda_minus": "λ⁻"}),
+}  # fmt: skip
+
+
+def loss_tail(
+    law: bg.BilateralGamma, returns: Any, level: float = 0.99, horizon: int = 1, rate: float = 0.0
+) -> hv.Overlay:
+    """The chance of a loss by its size, with each method's value at risk marked."""
+    rarest = min(1e-3, (1 - level) / 3)
+    levels = np.union1d(1 - np.geomspace(rarest, 0.5, 90), [level])
+    losses = 100 * bg.risk_table(law, returns, levels, horizon, rate=rate)["value_at_risk"]
+    xlim = padded(losses.min(), losses.max(), 0.03)
+    layers = [line(xlim, [100 * (1 - level)] * 2, color=GREY, line_width=1)]
+    for method, curve in _ours_on_top(losses.unstack("method", sort=False)):
+        style = _style(method)
+        layers.append(line(curve.to_numpy(), 100 * (1 - curve.index.to_numpy()), method, **style))
+        layers.append(dots([curve[level]], [100 * (1 - level)], color=style["color"], size=8))
+    ylim = (100 * rarest, 60)
+    return figure(
+        layers, "The chance of a greater loss", "Loss (% log return)", "Chance (%)",
+        legend="top_right", logy=True, xlim=xlim, ylim=ylim, yticks=log_ticks(*ylim), yformatter="%g",
+    )  # fmt: skip
+
+
+def exceedances(backtest: bg.Backtest, method: str = "Bilateral Gamma") -> hv.Overlay:
+    """Returns against the forecast value at risk, with one method's exceedances marked."""
+    returns, forecasts = 100 * backtest.returns, -100 * backtest.forecasts
+    hits = returns[backtest.exceedances[method].to_numpy()]
+    title = f"Forecasts of the {100 * backtest.level:g}% value at risk, out of sample"
+    if backtest.horizon > 1:
+        title += f", in blocks of {backtest.horizon:,} returns"
+    if len(hits) > MOST_MARKED:
+        title += f" ({MOST_MARKED:,} worst exceedances marked)"
+    layers = [
+        line(*_outline(returns), "Return", color=GREY, line_width=1, alpha=0.55),
+        *(line(*_outline(path), name, **_style(name)) for name, path in _ours_on_top(forecasts)),
+        dots(*_points(hits.nsmallest(MOST_MARKED)), "Exceedance", color=ORANGE, size=7),
+    ]
+    drawn = np.r_[returns, forecasts.to_numpy().ravel()]
+    ylim = padded(drawn.min(), drawn.max())
+    return _through_time(layers, returns.index, title, "Log return (%)", ylim=ylim)
+
+
+def exceedance_count(backtest: bg.Backtest) -> hv.Overlay:
+    """The running count of exceedances. Right forecasts keep to the band; clusters are cliffs."""
+    counts = backtest.exceedances.cumsum()
+    rows = np.unique(np.linspace(0, len(counts) - 1, 1000).astype(int))
+    x = counts.index[rows].to_numpy()
+    low, mean, high = backtest.expected_count(rows + 1)
+    layers = [
+        band(x, low, high, "95% range", color=GREY),
+        line(x, mean, color=GREY, line_width=1),
+        *(
+            line(x, count.to_numpy()[rows], name, interpolation="steps-post", **_style(name))
+            for name, count in _ours_on_top(counts)
+        ),
+    ]
+    ylim = padded(0, max(high[-1], counts.iloc[-1].max(), 1), 0.04)
+    return _through_time(layers, counts.index, "Exceedances so far", "Count", ylim=ylim)
+
+
+def clustering(returns: Any, period: str = "day") -> hv.Overlay:
+    """Autocorrelations of returns and of their sizes, against the band that independence allows."""
+    table = bg.autocorrelations(returns)
+    lags, bound = table.index.to_numpy(), table["bound"].iloc[0]
+    xlim = (0.3, lags[-1] + 0.7)
+    layers = [
+        band(xlim, [-bound] * 2, [bound] * 2, "95% if independent", color=GREY),
+        dots(lags, table["returns"].to_numpy(), "Returns", color=GREY, marker="square"),
+        dots(lags, table["sizes"].to_numpy(), "Their sizes", color=ORANGE, size=7),
+    ]
+    ylim = padded(min(table.min(axis=None), -bound), table.max(axis=None))
+    return figure(
+        layers, "Does volatility cluster?", f"Lag ({period}s)", "Autocorrelation",
+        legend="top", xlim=xlim, ylim=ylim,
+    )  # fmt: skip
+
+
+def rolling_estimates(
+    rolling: bg.RollingFit, what: str = "parts", period: str = "day"
+) -> hv.Overlay:
+    """The ``"parts"``, ``"shapes"`` or ``"rates"`` by the end of each window, with 95% intervals."""
+    if what not in _ESTIMATES:
+        raise ValueError(f"what must be one of {', '.join(_ESTIMATES)}, not {what!r}.")
+    title, ylabel, factor, symbols = _ESTIMATES[what]
+    table = rolling.table.iloc[:: len(rolling.table) // 2000 + 1]
+    x, bands, curves = table.index.to_numpy(), [], []
+    for (name, symbol), side in zip(symbols.items(), ("Up", "Down"), strict=True):
+        # A window at a boundary has no interval, so its band closes onto the line.
+        low, high = (
+            factor * table[f"{name}_{end}"].fillna(table[name]) for end in ("lower", "upper")
+        )
+        bands.append(band(x, low.to_numpy(), high.to_numpy(), color=style_of(side)["color"]))
+        curves.append(
+            line(
+                x,
+                factor * table[name].to_numpy(),
+                f"{side}, {symbol}",
+                line_width=1.7,
+                **style_of(side),
+            )
+        )
+    # A few windows at a boundary, with shapes in the thousands, must not set the scale.
+    regular = table[table["up_lower"].notna()]
+    values = factor * (regular if 2 * len(regular) > len(table) else table)[list(symbols)]
+    ylim = (values.min(axis=None) / 2, values.max(axis=None) * 2)
+    return _through_time(
+        bands + curves, table.index, f"{title}, with 95% intervals", ylabel.format(period=period),
+        logy=True, ylim=ylim, yticks=log_ticks(*ylim), yformatter="%g",
+    )  # fmt: skip
+
+
+def _style(method: str) -> dict[str, str]:
+    return style_of("Observed" if method == "Historical" else method)
+
+
+def _ours_on_top(by_method: pd.DataFrame) -> list[tuple[str, pd.Series]]:
+    return [(method, by_method[method]) for method in ("Historical", "Normal", "Bilateral Gamma")]
+
+
+def _points(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    return series.index.to_numpy(), series.to_numpy()
+
+
+def _outline(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    return _points(series.iloc[thin(series.to_numpy())])
+
+
+def _through_time(
+    layers: list[Any], index: pd.Index, title: str, ylabel: str, **options: Any
+) -> hv.Overlay:
+    xlabel = "Date" if isinstance(index, pd.DatetimeIndex) else "Row"
+    return figure(layers, title, xlabel, ylabel, legend="top", padding=(0.01, 0), **options)

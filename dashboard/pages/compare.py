@@ -1,0 +1,159 @@
+"""Rival families: fit them all to the same returns, rank them and test them."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import param
+
+import bgamma_core as bg
+
+from ..components import Notes, Page, Plot, Table, grid, heading
+from ..components.task import Progress
+from ..components.text import number
+from ..figures import compare as figures
+from ..figures import fit as fit_figures
+from .compare_section import SlowSection
+from .compare_tests import BootstrapPanel, likelihood_ratio_note
+
+OURS = "Bilateral Gamma"
+_RESAMPLES, _MOST_RESAMPLED = 200, 20_000_000  # the latter counts returns over all resamples
+_HEADINGS = {
+    "n_params": "Parameters",
+    "loglik": "Log-likelihood",
+    "aic": "AIC",
+    "delta_aic": "ΔAIC",
+    "bic": "BIC",
+    "kolmogorov": "Kolmogorov",
+    "l1": "L¹",
+    "l2": "L²",
+    "anderson_darling": "Anderson–Darling",
+}
+_FORMATS: dict[str, Any] = {
+    "Log-likelihood": ",.2f",
+    **dict.fromkeys(("AIC", "ΔAIC", "BIC"), ",.1f"),
+    **dict.fromkeys(("Kolmogorov", "L¹", "L²", "Anderson–Darling"), partial(number, digits=3)),
+}
+
+
+class ComparePage(Page):
+    question = "Which family fits?"
+    guide = (
+        "Every family is fitted to the same returns by maximum likelihood. AIC charges for each "
+        "parameter: a gap under 2 is a tie, and one over 10 is decisive. The log axis and the "
+        "quantile plot show the tails, where the families differ most."
+    )
+    formula = r"""
+With $$k$$ parameters and log-likelihood $$\ell$$, $$\mathrm{AIC} = 2k - 2\ell$$ and $$\mathrm{BIC} = k \ln n - 2\ell$$.
+
+Between the empirical and fitted distribution functions, Kolmogorov's distance is $$\sup_x \lvert F_n - F \rvert$$,
+$$L^1 = \int \lvert F_n - F \rvert\, dx$$, $$L^2 = (\int (F_n - F)^2\, dx)^{1/2}$$, and Anderson and Darling's is
+$$n \int (F_n - F)^2 / (F (1 - F))\, dF$$.
+
+The generalised hyperbolic family (GH) contains the Normal inverse Gaussian (NIG, $$\lambda = -1/2$$) and the hyperbolic
+(HYP, $$\lambda = 1$$), and has Student t, Normal and Variance Gamma (VG) as limits. VG is bilateral Gamma with $$\alpha^+ = \alpha^-$$.
+"""
+    uses = ("window", "rate")
+
+    families = param.ListSelector(
+        [OURS, "GH", "Normal"], objects=list(bg.FAMILIES), label="Families drawn"
+    )
+    axis = param.Selector(objects={"Linear": "linear", "Log axis": "log"}, label="Axis")
+    tested = param.Selector(default=OURS, objects=list(bg.FAMILIES), label="Family to test")
+    draws = param.Integer(199, bounds=(19, 9999), step=100, label="Samples")
+    seed = param.Integer(1, bounds=(0, 2**32), label="Seed")
+
+    def build(self) -> tuple[list[Any], list[Any]]:
+        self.density, self.verdict = Plot(height=290), Notes()
+        self.ranking, self.notes = Table("Ranked by AIC", "families"), Notes()
+        self.cdf, self.qq = Plot(), Plot()
+        self.gaps, self.map = Plot(height=305), Plot(height=320)
+        self.bootstrap, self.shapes = BootstrapPanel(self), Notes()
+        top = [self.density, self.verdict, self.ranking, self.notes]
+        plots = [self.gaps, self.map]
+        self.section = SlowSection(
+            self,
+            [*top, self.cdf, self.qq, *plots, *self.bootstrap.outputs, self.shapes],
+            [
+                *top, grid(self.cdf, self.qq), *plots, self.bootstrap,
+                heading("Are the two shapes equal?"), self.shapes,
+            ],
+        )  # fmt: skip
+        return [self.section], [self.control("axis"), self.control("families")]
+
+    def refresh(self, changed: set[str]) -> None:
+        if changed - set(self.control_names()):
+            self.bootstrap.task.cancel()
+            work = partial(_study, self.state.window, self.state.period_rate)
+            self.section.compute("Fitting the seven families…", work, self._show_all)
+        elif self.section.result is not None:
+            if changed & {"families", "axis"}:
+                self._draw(only_density="families" not in changed)
+            if changed & {"draws", "seed"}:
+                self.bootstrap.reset(self.section.result[0])
+
+    def script(self) -> str:
+        return (
+            "table = bg.compare(history, rate=rate)\n"
+            'print(table.sort_values("aic").to_string())\n'
+            "print(bg.kolmogorov_thresholds(len(bg.nonzero_returns(history, rate=rate))))\n"
+            "print(bg.equal_shapes_test(history, rate=rate))\n"
+        ) + self.bootstrap.script()
+
+    def _show_all(self) -> None:
+        comparison, _, ratio = self.section.result
+        table = comparison.table.sort_values("aic")
+        shown = table[list(_HEADINGS)].rename(columns=_HEADINGS)
+        shown.insert(0, "Family", table.index)
+        self.ranking.show(shown, _FORMATS, marked=OURS)
+        self.verdict.show([verdict(table)])
+        zeros = f"Zero returns ({comparison.n_zeros:,}) are left out for every family."
+        self.notes.show(
+            [
+                *(f"{name}: {note}" for name, note in table["note"].items() if note),
+                zeros if comparison.n_zeros else None,
+            ]
+        )
+        self.shapes.show([likelihood_ratio_note(ratio)])
+        self.bootstrap.reset(comparison)
+        self._draw()
+
+    def _draw(self, only_density: bool = False) -> None:
+        comparison, resamples, _ = self.section.result
+        returns = comparison.returns
+        # Bilateral Gamma goes on top, where a rival that all but coincides cannot hide it.
+        names = sorted(comparison.laws, key=lambda name: name == OURS)
+        laws = {name: comparison.laws[name] for name in names if name in self.families}
+        title = f"Density of {len(returns):,} returns"
+        density = fit_figures.density(returns, laws, log=self.axis == "log", title=title)
+        self.density.show(density.opts(legend_position="right"))
+        if not only_density:
+            self.cdf.show(fit_figures.cdf(returns, laws))
+            self.qq.show(fit_figures.qq(returns, laws))
+            self.gaps.show(figures.cdf_gaps(returns, laws))
+            self.map.show(figures.moment_map(comparison, bg.FAMILIES, resamples))
+
+
+def verdict(table: pd.DataFrame) -> str:
+    """Who wins by AIC, and where bilateral Gamma stands."""
+    ranked = table["delta_aic"].dropna().sort_values()
+    if OURS not in ranked:
+        return f"{ranked.index[0]} fits best by AIC. Bilateral Gamma could not be fitted."
+    place = ranked.index.get_loc(OURS) + 1
+    gap = ranked.iloc[1] if place == 1 else ranked[OURS]
+    weight = "a tie in practice" if gap < 2 else "a clear gap" if gap < 10 else "a decisive gap"
+    if place == 1:
+        return f"Bilateral Gamma fits best by AIC, {gap:,.1f} ahead of {ranked.index[1]}: {weight}."
+    return (
+        f"Bilateral Gamma is not the winner. {ranked.index[0]} fits best by AIC, and bilateral "
+        f"Gamma is number {place} of {len(ranked)}, {gap:,.1f} behind: {weight}."
+    )
+
+
+def _study(
+    history: bg.PriceHistory, rate: float, progress: Progress
+) -> tuple[bg.Comparison, pd.DataFrame, Any]:
+    comparison = bg.fit_families(history, rate=rate, progress=progress)
+    draws = max(min(_RESAMPLES, _MOST_RESAMPLED // len(comparison.returns)), 1)
+    resamples = comparison.resampled_moments(draws, rng=1)
+    return comparison, resamples, bg.equal_shapes_test(history, rate=rate)

@@ -1,0 +1,244 @@
+"""Risk and stability: value at risk, its backtest, and the fit through time."""
+
+import math
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import param
+
+import bgamma_core as bg
+
+from ..components import Notes, Page, Plot, Table, grid, heading
+from ..components.layout import stack
+from ..components.text import number
+from ..figures import risk as figures
+from .compare_section import SlowSection
+from .risk_columns import ManySeries, estimates_table
+
+MAX_WINDOWS = 600  # a few seconds' work
+_SHORTEST = 20  # returns in a window, and left after the first one
+_FEWEST_BLOCKS = 5
+_COUNTS = {"exceedances": "Exceedances", "expected": "Expected", "back_to_back": "Back to back"}
+_PVALUES = {
+    "kupiec_pvalue": "Kupiec p (rate)",
+    "christoffersen_pvalue": "Christoffersen p (independence)",
+    "combined_pvalue": "Both, p",
+}
+
+
+class RiskPage(Page):
+    question = "How much could be lost, and does the model hold?"
+    guide = (
+        "Each forecast uses earlier returns only. A right 99% forecast is exceeded once in a "
+        "hundred, at scattered times. The model's returns are independent, while real volatility "
+        "clusters, so look for exceedances that come in bursts."
+    )
+    formula = r"""
+With $$p = 1 - \text{level}$$ and $$q$$ the $$p$$-quantile of the log return $$X$$ over the horizon, the value at risk is $$-q$$ and
+the expected shortfall is $$-E[X;\, X \le q]\,/\,p$$, where
+
+$$\displaystyle E[X;\, X \le q] = \frac{\alpha^+}{\lambda^+} F(q;\, \alpha^+ + 1) - \frac{\alpha^-}{\lambda^-} F(q;\, \alpha^- + 1).$$
+
+Kupiec's likelihood ratio tests whether exceedances have chance $$p$$. Christoffersen's tests whether that chance is the same
+after an exceedance as after none. Each is $$\chi^2_1$$ in large samples, and their sum is $$\chi^2_2$$.
+"""
+
+    level = param.Number(99.0, bounds=(50, 99.999), step=0.5, label="Level (%)")
+    horizon = param.Integer(1, bounds=(1, 10_000), label="Horizon ({periods})")
+    length = param.Integer(250, bounds=(_SHORTEST, 10_000), step=50, label="Window ({periods})")
+    step = param.Integer(1, bounds=(1, 10_000), label="Refit every ({periods})")
+    marked = param.Selector(
+        objects=["Bilateral Gamma", "Normal", "Historical"], label="Mark exceedances of"
+    )
+
+    def build(self) -> tuple[list[Any], list[Any]]:
+        self.tail = self.output(Plot(height=250))
+        self.measures = self.output(Table("Loss, from the whole sample", "risk"))
+        self.remarks = self.output(Notes())
+        self.forecasts, self.verdict = Plot(height=320), Notes()
+        self.tests, self.notes = Table("Backtest", "backtest"), Notes()
+        self.count, self.clustering, self.dependence = Plot(), Plot(), Notes()
+        self.estimates = {"parts": Plot(height=305), "shapes": Plot(), "rates": Plot()}
+        self.windows = Table("The windows", "windows", max_height=220)
+        parts, shapes, rates = self.estimates.values()
+        top = [self.forecasts, self.verdict, self.tests, self.notes]
+        self.section = SlowSection(
+            self,
+            [
+                *top,
+                self.count,
+                self.clustering,
+                self.dependence,
+                parts,
+                shapes,
+                rates,
+                self.windows,
+            ],
+            [
+                *top,
+                grid(self.count, self.clustering),
+                self.dependence,
+                parts,
+                grid(shapes, rates),
+                self.windows,
+            ],
+        )
+        self.many = ManySeries(self)
+        controls = [
+            *map(self.control, ("level", "horizon")),
+            heading("Through time"),
+            *map(self.control, ("length", "step", "marked")),
+        ]
+        beside = stack(self.measures, self.remarks)
+        return [grid(self.tail, beside), self.section, self.many], controls
+
+    def refresh(self, changed: set[str]) -> None:
+        new_data = bool(changed - set(self.control_names()))
+        if new_data or changed & {"level", "horizon"}:
+            self._show_measures()
+        if new_data or changed & {"length", "step"}:
+            self._start_rolling()
+        elif self.section.result is not None:
+            self._show_backtest()
+
+    def script(self) -> str:
+        level = self._level
+        code = f"print(bg.risk_table(law, history, {level!r}, {self.horizon}, rate=rate))\n"
+        if (plan := self._plan()) is None:
+            return code
+        return code + (
+            f"rolling = bg.rolling_fit(history, window={plan[0]}, step={plan[1]})\n"
+            "print(rolling.table, bg.autocorrelations(rolling.returns))\n"
+            f"print(rolling.backtest({level!r}, horizon={plan[2]}).table.to_string())\n"
+        )
+
+    @property
+    def _level(self) -> float:
+        return round(self.level / 100, 12)
+
+    def _plan(self) -> tuple[int, int, int] | None:
+        """The window, step and backtest horizon nearest to those asked for that the data allow."""
+        n = len(bg.nonzero_returns(self.state.window))
+        if n < 2 * _SHORTEST:
+            return None
+        length = self.length if self.length + _SHORTEST <= n else n // 2
+        step = max(self.step, math.ceil((n - length) / MAX_WINDOWS))
+        return length, min(step, n - length), self._backtest_horizon(n, length)
+
+    def _backtest_horizon(self, n: int, length: int) -> int:
+        return min(self.horizon, min(length, n - length) // _FEWEST_BLOCKS)
+
+    def _show_measures(self) -> None:
+        state = self.state
+        terms = state.law, state.window, self._level, self.horizon
+        self.tail.show(figures.loss_tail(*terms, rate=state.period_rate))
+        table = 100 * bg.risk_table(*terms, rate=state.period_rate).droplevel("level")
+        table.columns = ["Value at risk (%)", "Expected shortfall (%)"]
+        formats = dict.fromkeys(table, partial(number, digits=4))
+        self.measures.show(table.reset_index(names="Method"), formats, marked=0)
+        self.remarks.show(
+            [
+                f"Over {self._periods(self.horizon)} the loss exceeds the value at risk with a "
+                f"chance of {100 - self.level:.6g}%; the expected shortfall is its mean when it does.",
+                "The sample is too short for a historical figure."
+                if table.isna().any(axis=None)
+                else None,
+            ]
+        )
+
+    def _start_rolling(self) -> None:
+        if (plan := self._plan()) is None:
+            self.section.clear()
+            self.section.message.notice(
+                f"Rolling fits and the backtest need at least {2 * _SHORTEST} non-zero returns."
+            )
+            return
+        work = partial(bg.rolling_fit, self.state.window, plan[0], step=plan[1])
+        self.section.compute(
+            f"Fitting windows of {plan[0]:,} returns…",
+            lambda progress: work(progress=progress),
+            self._show_rolling,
+        )
+
+    def _show_rolling(self) -> None:
+        rolling, period = self.section.result, self.state.period
+        self._show_backtest()
+        self.clustering.show(figures.clustering(rolling.returns, period))
+        self.dependence.show([_dependence_note(bg.autocorrelations(rolling.returns))])
+        for what, plot in self.estimates.items():
+            plot.show(figures.rolling_estimates(rolling, what, period))
+        self.windows.show(*estimates_table(rolling.table, "Last return"))
+
+    def _show_backtest(self) -> None:
+        rolling = self.section.result
+        horizon = self._backtest_horizon(len(rolling.returns), rolling.window)
+        backtest = rolling.backtest(self._level, horizon)
+        table = backtest.table
+        self.forecasts.show(figures.exceedances(backtest, self.marked))
+        self.count.show(figures.exceedance_count(backtest))
+        self.verdict.show([verdict(table.loc["Bilateral Gamma"])])
+        headings = _COUNTS | _PVALUES
+        formats: dict[str, Any] = dict.fromkeys(_PVALUES.values(), _pvalue) | {"Expected": ",.1f"}
+        shown = table[list(headings)].rename(columns=headings).reset_index(names="Method")
+        self.tests.show(shown, formats, marked=0)
+        self.notes.show(self._caveats(rolling, backtest, table["expected"].iloc[0]))
+
+    def _caveats(self, rolling: bg.RollingFit, backtest: bg.Backtest, expected: float) -> list[str]:
+        at_boundary, failed = (
+            (rolling.table["boundary"] != "").sum(),
+            (rolling.table["n"] == 0).sum(),
+        )
+        notes = {
+            f"These data are too short for a window of {self.length:,}, so it is {rolling.window:,}.":
+                rolling.window != self.length,
+            f"The law is refitted every {self._periods(rolling.step)}, which makes "
+            f"{len(rolling.table):,} windows; the dashboard fits from 2 to about {MAX_WINDOWS}.":
+                rolling.step != self.step,
+            f"The backtest's horizon is {self._periods(backtest.horizon)}, the longest that leaves "
+            f"{_FEWEST_BLOCKS} blocks in a window and after it.":
+                backtest.horizon != self.horizon,
+            "With fewer than 5 exceedances expected, the p-values are only a rough guide.":
+                round(expected, 6) < 5,
+            f"Zero returns ({rolling.n_zeros:,}) are left out, like holidays.": rolling.n_zeros,
+            f"Windows at a boundary, such as the Normal limit ({at_boundary:,}), have no interval "
+            "and can run off the plots below.": at_boundary,
+            f"Windows that could not be fitted ({failed:,}) give no forecast.": failed,
+            "Long series are drawn in outline; the tests use every return.":
+                len(backtest.returns) > 2000,
+        }  # fmt: skip
+        return [note for note, applies in notes.items() if applies]
+
+    def _periods(self, count: int) -> str:
+        return f"{count:,} {self.state.period}{'s' * (count > 1)}"
+
+
+def verdict(row: pd.Series) -> str:
+    """What the two tests say of the bilateral Gamma forecasts, at 5%."""
+    hits, expected = int(row["exceedances"]), row["expected"]
+    if row["kupiec_pvalue"] >= 0.05:
+        rate = "which Kupiec's test does not reject"
+    else:
+        rate = f"too {'many' if hits > expected else 'few'} by Kupiec's test"
+    if row["christoffersen_pvalue"] < 0.05:
+        timing = "Christoffersen's test rejects their independence, which the model assumes."
+    else:
+        timing = "Christoffersen's test, which sees only adjacent periods, finds no dependence."
+    return (
+        f"Bilateral Gamma has {hits:,} exceedance{'s' * (hits != 1)} in {int(row['n']):,} forecasts "
+        f"against {expected:,.1f} expected, {rate}. {timing}"
+    )
+
+
+def _dependence_note(correlations: pd.DataFrame) -> str:
+    above, lags = (correlations["sizes"] > correlations["bound"]).sum(), len(correlations)
+    finding = (
+        "Volatility clusters, which no model of independent returns can follow, whatever its law."
+        if above > lags / 5
+        else "That is little sign of volatility clustering."
+    )
+    return f"The sizes of returns are correlated beyond chance at {above} of {lags} lags. {finding}"
+
+
+def _pvalue(value: float) -> str:
+    return f"{value:.3f}" if value >= 0.001 else "< 0.001"
