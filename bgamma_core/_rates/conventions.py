@@ -19,13 +19,14 @@ def _patterns(**spellings: str) -> dict[str, re.Pattern[str]]:
 
 # Words, then publishers' codes: the Federal Reserve's, the ECB's and the Bank of Canada's.
 _KINDS = _patterns(
-    zero=r"\b(zero|spot|strips?\b|null ?kupon|kassa|cupón cero|nollkupong|бескупон)|即期|ゼロ|"
-    r"スポット|\b(sveny|tipsy|acmy|threefy|zc)\b|\bsr$",
+    zero=r"\b(zero|spot(?! (lag|date|days|price))|strips?\b|"
+    r"null ?kupon|kassa|cupón cero|nollkupong|бескупон)|即期|ゼロ|"
+    r"スポット|\b(sveny|tipsy|acmy|threefy|zc)\b|\bsr$|\bym sr\b",
     # In French, "par" is also "per".
     par=r"\b(par|pair|pari)( (yields?|rates?|curves?|swaps?|coupons?|bonds?|real|pct|bp|\d+)\b|$)"
-    r"|\b(svenpy|tipspy)\b|\bpy$",
+    r"|\b(svenpy|tipspy)\b|\bpy$|\bym py\b",
     discount=r"\b(discount( factors?|$)|df$|(diskont|abzinsungs)faktor|facteur d actualisation)",
-    forward=r"\b(forward|fwd|terminzins)|\b(svenf|tipsf|threeff)\b|\bif$",
+    forward=r"\b(forward|fwd|terminzins)|\b(svenf|tipsf|threeff)\b|\bif$|\bym if\b",
 )
 # Yields of coupon bonds and swaps, which are quoted at or near par.
 _COUPON_MARKETS = re.compile(
@@ -38,7 +39,7 @@ _RATE_WORDS = re.compile(
         r"rendimi?ento|rente|ränta|ставка|доходность)\b|利率|利回|金利|收益率|금리"
     )
 )
-_OTHER_NUMBERS = re.compile(r"\b(change|chg|spread|price|volume|coupon$|decimals|id\b|days\b)")
+_OTHER_NUMBERS = re.compile(r"\b(change|chg|spread|price|volume|coupon$|decimals|mult|id\b|days\b)")
 _UNITS = _patterns(
     percent=r"%|\b(per ?cent|pct|prozent|pour ?cent|por ?ci?ento|procent|процент)",
     basis_points=r"\b(bps?|basis ?points?|basispunkte?n?)\b",
@@ -70,8 +71,10 @@ def names_other_numbers(text: str) -> bool:
 
 def decide_kind(clues: Sequence[str], labels: Sequence[str]) -> tuple[str, str]:
     """The kind of rate and a note. ``clues`` are texts about the series, the closest first."""
-    for clue in clues:
+    for distance, clue in enumerate(clues):
         kind = kind_in(clue)
+        if kind == "discount" and distance > 1:  # a file called "df" is only a data frame
+            continue
         if kind == "forward":
             raise ReadError(
                 "These seem to be forward rates, which cannot be read. If they are not, pass "

@@ -43,7 +43,7 @@ class Side:
 
     def convexity(self, t: Array, tau: Array) -> Array:
         """The integral above, for arrays of one shape."""
-        short = max(1, abs(self.k)) * self._w(tau) < 0.5
+        short = max(1, abs(self.k)) * self._w(np.minimum(t, tau)) < 0.5
         result = np.empty(tau.shape)
         result[short] = self._by_quadrature(t[short], tau[short])
         result[~short] = self._by_dilogarithms(t[~short], tau[~short])
@@ -71,17 +71,21 @@ class Side:
         return ((D(t + tau) - D(tau)) - (D(t) - D(np.zeros(1))) + self._w(tau) * last) / a
 
     def _by_quadrature(self, t: Array, tau: Array) -> Array:
-        """For small aτ the dilogarithms cancel, but then Gauss's rule is exact to rounding."""
-        far = abs(self.k) * self._w(t) > 1  # where the linear term outgrows L itself
+        """For small at or aτ the dilogarithms cancel, but Gauss's rule is exact to rounding.
+
+        Their sum is symmetric in t and τ, so the integral may run over the shorter of the two.
+        """
+        shorter, longer = np.minimum(t, tau), np.maximum(t, tau)
+        far = abs(self.k) * self._w(longer) > 1  # where the linear term outgrows L itself
 
         def L(s: Array) -> Array:
             return np.where(far, self._log(s), self.excess(s))
 
-        total, at_start = np.zeros(tau.shape), L(t)
+        mean = np.zeros(tau.shape)
         for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-            u = tau * (1 + node) / 2
-            total += weight * (L(t + u) - L(u) - np.exp(-self.a * u) * at_start)
-        return -total * tau / 2
+            u = shorter * (1 + node) / 2
+            mean += weight / 2 * (L(longer + u) - L(u))
+        return self._w(tau) / self.a * L(t) - shorter * mean
 
     def _w(self, s: Array) -> Array:
         return -np.expm1(-self.a * s)

@@ -17,6 +17,7 @@ from .conventions import names_other_numbers, names_rates
 from .tenors import Tenor, ask_for_unit, is_unit, names_maturity, parse_tenor
 
 MAX_QUOTES = 5_000_000
+_MOST_LABELS = 5000
 _TOP_ROWS, _TOP_COLUMNS, _LEFT_COLUMNS = 60, 300, 40  # where the tenors must begin
 
 
@@ -66,9 +67,9 @@ def find_layout(grid: Grid, date_order: str | None, unit_is_given: bool) -> Layo
 
 
 def _count_tenors(cells: list[str]) -> int:
-    """How many different cells are tenors beyond doubt."""
+    """How many different tenors these cells hold beyond doubt."""
     tenors = filter(None, map(parse_tenor, set(cells)))
-    return sum(map(_is_certain, tenors))
+    return len({(tenor.number, tenor.unit) for tenor in tenors if _is_certain(tenor)})
 
 
 def _is_certain(tenor: Tenor) -> bool:
@@ -102,7 +103,7 @@ def _across(grid: Grid, header: int, date_order: str | None, unit_is_given: bool
     if not certain and not unit_is_given and tenors[columns[0]].rest not in ("", "x"):
         raise ask_for_unit(f"Headings such as {quote(names[columns[0]])} may be tenors.")
 
-    rows = np.setdiff1d(np.arange(table.body.start, table.body.stop), table.body.repeats)
+    rows = _body_rows(table)
     _check_size(len(rows) * len(columns))
     others = [i for i in range(grid.n_columns) if i not in columns]
     dates, notes = _row_dates(table, others, rows, date_order)
@@ -129,8 +130,8 @@ def _across(grid: Grid, header: int, date_order: str | None, unit_is_given: bool
 
 def _down(grid: Grid, position: int, date_order: str | None) -> Layout:
     """A row for each tenor, with rates in one column, in several, or in one for each date."""
-    codes, texts = pd.factorize(as_text(grid.column(position)))
-    if len(texts) > 5000:
+    codes, texts = pd.factorize(_tenor_cells(grid, position))
+    if len(texts) > _MOST_LABELS:
         raise ReadError(f"Column {position + 1} has too many different values to hold tenors.")
     tenors = map(parse_tenor, texts)
     is_tenor = np.array([bool(t and (_is_certain(t) or not t.rest)) for t in tenors])[codes]
@@ -138,8 +139,7 @@ def _down(grid: Grid, position: int, date_order: str | None) -> Layout:
     cells = grid.cells.copy()
     cells[is_tenor, position] = "0"
     table = find_table(replace(grid, cells=cells))
-    body = np.setdiff1d(np.arange(table.body.start, table.body.stop), table.body.repeats)
-    rows = body[is_tenor[body]]
+    rows = _body_rows(table)[is_tenor[_body_rows(table)]]
     columns = [
         i
         for i, kind in enumerate(table.kinds)
@@ -148,42 +148,86 @@ def _down(grid: Grid, position: int, date_order: str | None) -> Layout:
     if not columns or not len(rows):
         raise ReadError("Found tenors, but no column of rates beside them.", "separator")
     _check_size(len(rows) * len(columns))
-    for row in np.flatnonzero(~is_tenor[: table.body.stop]):
-        in_body = row >= table.body.start - 1 and row not in table.header.rows
-        if in_body and kind_of(grid.cells[row, columns[0]]) == Kind.NUMBER:
-            raise ReadError(
-                f"{quote(texts[codes[row]])} on {grid.where([int(row)])} is not a tenor. Write it "
-                "like 3M, 6 months or 10Y."
-            )
+    repeated = len(np.unique(codes[rows])) < len(rows)
+    notes = _account_for_other_rows(table, position, columns[0], is_tenor, strict=not repeated)
+    others = [i for i in range(min(grid.n_columns, _LEFT_COLUMNS)) if i not in (position, *columns)]
 
     headings = [table.header.fields[i] for i in columns]
+    groups, group_names = np.zeros(len(rows), dtype=int), [""]
     if all(kind_of(heading) == Kind.DATE for heading in headings):
         parsed = parse_dates(headings, date_order)
-        dates, notes = np.tile(parsed.local, len(rows)), [parsed.note] if parsed.note else []
-        headings = [""] * len(columns)
+        dates, headings = np.tile(parsed.local, len(rows)), [""] * len(columns)
+        notes += filter(None, [parsed.note])
     else:
         # A date that changes with every tenor is the day of maturity, not the day of the curve.
-        repeated = len(np.unique(codes[rows])) < len(rows)
-        others = [
-            i
-            for i in range(min(grid.n_columns, _LEFT_COLUMNS))
-            if i != position and i not in columns and (repeated or len(set(cells[rows, i])) == 1)
-        ]
-        by_row, notes = _row_dates(table, others, rows, date_order)
-        dates = np.repeat(by_row, len(columns))
-    beside_rates = kinds_of(cells[is_tenor, columns[0]][:_TOP_ROWS]) == Kind.NUMBER
-    if len(apart := np.setdiff1d(np.flatnonzero(is_tenor)[:_TOP_ROWS][beside_rates], rows)):
-        notes.append(f"Skipped {grid.where(apart)}, which seemed to be part of another table.")
+        steady = [i for i in others if repeated or len(set(cells[rows, i])) == 1]
+        by_row, date_notes = _row_dates(table, steady, rows, date_order)
+        dates, notes = np.repeat(by_row, len(columns)), notes + date_notes
+        groups, group_names = _groups(table, others, rows, {"date": by_row, "tenor": codes[rows]})
     series, names = pd.factorize(np.array(headings, dtype=object))
+    pairs, used = pd.factorize(codes[rows] * len(group_names) + groups)
+    if len(used) * len(names) > 10 * _MOST_LABELS:
+        raise ReadError("The file has too many different tenors and series. Keep fewer columns.")
     quotes = {
         "row": np.repeat(rows, len(columns)),
         "column": np.tile(columns, len(rows)),
         "date": dates,
-        "label": (codes[rows, None] * len(names) + series).ravel(),
+        "label": (pairs[:, None] * len(names) + series).ravel(),
     }
-    labels = [(text, name) for text in texts for name in names]
+    labels = [
+        (texts[code], f"{group_names[group]} {name}".strip())
+        for code, group in zip(*np.divmod(used, len(group_names)), strict=True)
+        for name in names
+    ]
     heading = table.header.fields[position]
     return Layout(table, pd.DataFrame(quotes), labels, heading, _titles(table), notes)
+
+
+def _tenor_cells(grid: Grid, position: int) -> np.ndarray:
+    """The column's text, with its units if a neighbouring column holds them, as in "3,M"."""
+    cells = as_text(grid.column(position))
+    bare = [i for i, t in enumerate(map(parse_tenor, cells[:_TOP_ROWS])) if t and t.unit is None]
+    for beside in (position + 1, position - 1):
+        if bare and 0 <= beside < grid.n_columns:
+            units = as_text(grid.column(beside))
+            if sum(map(is_unit, units[bare])) >= 0.8 * len(bare):
+                return cells + " " + units
+    return cells
+
+
+def _account_for_other_rows(
+    table: Table, position: int, rates: int, is_tenor: np.ndarray, strict: bool
+) -> list[str]:
+    """No rate is dropped in silence. A single curve, which is ``strict``, may not lose any."""
+    grid, body = table.grid, table.body
+    inside = np.zeros(grid.n_rows, dtype=bool)
+    inside[max(body.start - 1, 0) : body.stop] = True
+    inside[list(table.header.rows)] = False
+    doubtful = np.flatnonzero(inside != is_tenor)[:_MOST_LABELS]
+    lost = doubtful[kinds_of(grid.cells[doubtful, rates]) == Kind.NUMBER]
+    if strict and len(wrong := lost[inside[lost]]):
+        raise ReadError(
+            f"{quote(grid.row(wrong[0])[position])} on {grid.where(wrong[:1])} is not a tenor. "
+            "Write it like 3M, 6 months or 10Y."
+        )
+    return [f"Skipped {grid.where(lost)}, with no tenor or in another table."] if len(lost) else []
+
+
+def _groups(
+    table: Table, columns: list[int], rows: np.ndarray, keys: dict[str, np.ndarray]
+) -> tuple[np.ndarray, list[str]]:
+    """Where a date has a tenor twice, a column of text, such as the country, names the curves."""
+    frame = pd.DataFrame(keys)
+    if frame.duplicated().any():
+        for position in (i for i in columns if table.kinds[i] == Kind.TEXT):
+            groups, names = pd.factorize(as_text(table.grid.column(position)[rows]))
+            if 2 * len(names) <= len(rows) and not frame.assign(group=groups).duplicated().any():
+                return groups, list(names)
+    return np.zeros(len(rows), dtype=int), [""]
+
+
+def _body_rows(table: Table) -> np.ndarray:
+    return np.setdiff1d(np.arange(table.body.start, table.body.stop), table.body.repeats)
 
 
 def _may_hold_rates(table: Table, position: int) -> bool:

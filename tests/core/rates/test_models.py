@@ -51,6 +51,9 @@ def test_the_two_checked_prices():
         (law_of(0.01, 5, 0.02, 5), 100, 50, 1, 100),
         (PAPER, 0.5, 0.2, 7, 7 + 1e-7),
         (PAPER, 5.0, 0.2, 1e-7, 30),
+        (law_of(1e8, 1, 1e7, 0.1), 0.1, 0.2, 1e-7, 30),
+        (law_of(2, 1, 0.1, 0.01), 0.05, 0.2, 6, 20),
+        (law_of(1e9, 1e5, 2e8, 3e4), 0.05, 0.01, 80, 200),
     ],
 )
 def test_bond_prices_match_quadrature(law, sigma, a, t, T):

@@ -80,6 +80,13 @@ def test_tenor_spellings_across_and_down(labels):
         (f"3 Mo,2 Yr,10 Yr\n{NEW}\n", "par"),
         (f"Maturity (months),3,24,120\nZero rate,{NEW}\n", "zero"),
         ("Date  3 Mo  2 Yr  10 Yr\n2021-03-15  -0.125  1.5  3.125\n", "par"),
+        ("Tenor,Unit,Zero\n3,M,-0.125\n2,Y,1.5\n10,Y,3.125\n", "zero"),
+        (
+            "Series,3-month constant maturity,2-year constant maturity,10-year constant maturity\n"
+            "Multiplier:,1,1,1\nCode:,H15/RIFLGFCM03_N.B,H15/RIFLGFCY02_N.B,H15/RIFLGFCY10_N.B\n"
+            + wide("RIFLGFCM03_N.B,RIFLGFCY02_N.B,RIFLGFCY10_N.B"),
+            "par",
+        ),
         ("Tenor Zero\n3 Mo -0.125\n2 Yr 1.5\n10 Yr 3.125\n", "zero"),
         ("Laufzeit (Monate);Nullkuponzins\n3;-0,125\n24;1,500\n120;3,125\n", "zero"),
         ("Zero rate,Maturity\n0.03125,10\n-0.00125,0.25\n0.015,2\n", "zero"),
@@ -134,6 +141,8 @@ def test_options_overrule_the_file():
     assert bg.read_curve(text, units="basis_points").quotes[1] == pytest.approx(1.5e-4)
     two = "Tenor,Italy,Spain\n3M,1,-0.125\n2Y,2,1.5\n10Y,3,3.125\n"
     check(bg.read_curve(two, column="spain", kind="par"), "par")
+    long = "Land,Tenor,Par\nIT,3M,1\nIT,2Y,2\nES,3M,-0.125\nES,2Y,1.5\nES,10Y,3.125\n"
+    check(bg.read_curve(long, column="ES Par"), "par")
     check(bg.read_curve(wide("V3,V24,V120"), kind="par", tenor_unit="months"), "par")
 
 
@@ -150,6 +159,7 @@ def test_what_is_left_out_is_noted():
     ("text", "options", "option", "words"),
     [
         (wide("3M,2Y,10Y"), {}, "kind", "par yields or zero rates"),
+        ("Spot lag,2\n\nTenor,Rate\n1Y,1\n2Y,2\n5Y,3\n", {}, "kind", "par yields or zero rates"),
         ("Tenor,Taux par an\n1Y,1\n2Y,2\n", {}, "kind", "par yields or zero rates"),
         ("Tenor,Forward\n1Y,1\n2Y,2\n", {}, "kind", "forward rates"),
         ("Tenor,Zero\n1M,0.02\n6M,0.05\n", {}, "units", "from 0.02 to 0.05"),
