@@ -1,0 +1,100 @@
+"""Figures of the term structure. Models must work in years; rates are drawn in per cent."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+import bgamma_core as bg
+
+from .style import GREY, Limits, bars, dots, figure, line, padded, style_of
+
+_GAMMA, _NORMAL = style_of("Bilateral Gamma"), style_of("Normal")
+_RULE: dict[str, Any] = {"color": GREY, "line_width": 1}
+
+
+def yield_curves(model: bg.VasicekHJM, t: float, r: float, longest: float = 30) -> hv.Overlay:
+    """Zero rates today, and at time t if the short rate is then r, beside Hull–White's."""
+    terms, curve = _terms(longest), model.curve
+    today = 100 * curve.zero_rate(terms)
+    later, gaussian = (100 * m.zero_rate(t, t + terms, r) for m in (model, model.hull_white()))
+    quoted = curve.tenors[curve.tenors <= longest] if len(curve.tenors) > 1 else np.empty(0)
+    layers = [
+        line(terms, today, "Today", color=GREY),
+        dots(quoted, 100 * curve.zero_rate(quoted), color=GREY),
+        line(terms, later, "Bilateral Gamma", **_GAMMA, line_width=4.5, alpha=0.55),
+        line(terms, gaussian, "Hull–White", **_NORMAL),
+    ]
+    return figure(
+        layers, f"Yield curve today and in year {t:g}", "Time to maturity (years)",
+        "Zero rate (% a year)", xlim=(0, longest), **legend_row(_span(today, later, gaussian)),
+    )  # fmt: skip
+
+
+def hull_white_gap(model: bg.VasicekHJM, t: float, r: float, longest: float = 30) -> hv.Overlay:
+    """How far zero and forward rates at time t lie above Hull–White's, at the same short rate."""
+    terms, gaussian = _terms(longest), model.hull_white()
+    zero = 1e4 * (model.zero_rate(t, t + terms, r) - gaussian.zero_rate(t, t + terms, r))
+    forward = 1e4 * (model.forward_rate(t, t + terms, r) - gaussian.forward_rate(t, t + terms, r))
+    layers = [
+        line([0, longest], [0, 0], **_RULE),
+        line(terms, zero, "Zero rate", **_GAMMA),
+        line(terms, forward, "Forward rate", color=_GAMMA["color"], line_dash="dotted"),
+    ]
+    return figure(
+        layers, f"Bilateral Gamma less Hull–White in year {t:g}", "Time to maturity (years)",
+        "Gap (basis points)", xlim=(0, longest), **legend_row(_span(zero, forward)),
+    )  # fmt: skip
+
+
+def short_rate_paths(paths: bg.RatePaths, gaussian: bg.RatePaths) -> hv.Overlay:
+    """Simulated short rates of the two models."""
+
+    def joined(of: bg.RatePaths) -> tuple[np.ndarray, np.ndarray]:
+        rates = np.pad(100 * of.rates, ((0, 0), (0, 1)), constant_values=np.nan)
+        return np.tile(np.r_[of.times, np.nan], len(rates)), rates.ravel()
+
+    layers = [
+        line(*joined(gaussian), "Hull–White", color=_NORMAL["color"], line_width=1, alpha=0.8),
+        line(*joined(paths), "Bilateral Gamma", **_GAMMA, line_width=1.8),
+    ]
+    limits = _span(100 * paths.rates, 100 * gaussian.rates)
+    return figure(
+        layers, "Paths of the short rate", "Time (years)", "Short rate (% a year)",
+        xlim=(0, paths.times[-1]), **legend_row(limits),
+    )  # fmt: skip
+
+
+def short_rate_histogram(paths: bg.RatePaths, gaussian: bg.HullWhite) -> hv.Overlay:
+    """Where the simulated short rates end, against Hull–White's exact Normal density."""
+    t = paths.times[-1]
+    mean, std = (100 * value for value in gaussian.short_rate_moments(t)[:2])
+    ends = 100 * paths.rates[:, -1]
+    # The two means differ, by much if the model is near its limit.
+    low, high = min(mean, ends.mean()) - 4.5 * std, max(mean, ends.mean()) + 4.5 * std
+    counts, edges = np.histogram(ends, 63, (low, high))
+    heights = counts / (len(ends) * np.diff(edges))
+    z = np.linspace(-4.5, 4.5, 181)
+    normal = np.exp(-(z**2) / 2) / (std * np.sqrt(2 * np.pi))
+    layers = [
+        bars(edges, heights, "Bilateral Gamma", color=_GAMMA["color"], fill_alpha=0.5),
+        line(mean + std * z, normal, "Hull–White", **_NORMAL),
+    ]
+    return figure(
+        layers, f"The short rate in year {t:g}", "Short rate (% a year)", "Density (per % point)",
+        xlim=(low, high), **legend_row((0, 1.03 * max(heights.max(), normal.max()))),
+    )  # fmt: skip
+
+
+def legend_row(limits: Limits) -> dict[str, Any]:
+    """Options that put the legend in one row, in room left for it above these y limits."""
+    low, high = limits
+    return {"ylim": (low, high + 0.2 * (high - low)), "legend_opts": {"orientation": "horizontal"}}
+
+
+def _terms(longest: float) -> np.ndarray:
+    return longest * np.linspace(0, 1, 200) ** 2  # closer together where curves bend most
+
+
+def _span(*values: np.ndarray) -> Limits:
+    return padded(min(v.min() for v in values), max(v.max() for v in values))
