@@ -115,7 +115,7 @@ def _checked_rate(name: str, rate: Rate) -> Rate:
 def _checked_quotes(given: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:
     names = set(given.columns)
     if not names >= {"expiry", "kind", "strike"} or not (
-        "price" in names or names > {"bid", "ask"}
+        "price" in names or names >= {"bid", "ask"}
     ):
         raise DataError(
             "quotes needs the columns expiry, kind, strike, and price or both bid and ask, but has "
@@ -134,7 +134,7 @@ def _checked_quotes(given: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:
     quotes[_PRICES] = quotes[_PRICES].astype(float).replace([np.inf, -np.inf], np.nan)
     quotes["root"] = quotes["root"].astype("string").fillna("").astype(str)
 
-    # A maturity that is given is kept only while it agrees with the dates, to within their rounding.
+    # A given maturity is kept only while it agrees with the dates, to within their rounding.
     counted = (quotes["expiry"] - today).dt.days / DAYS_A_YEAR
     stated = quotes["maturity"].astype(float).groupby(quotes["expiry"]).transform("median")
     quotes["maturity"] = stated.where((stated - counted).abs() < 0.51 / DAYS_A_YEAR, counted)

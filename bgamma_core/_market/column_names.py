@@ -35,23 +35,23 @@ _FIELDS = {
         "current|business|download|fetch|ref|reference)(date|dt|day)|asof(date)?|traddt|today",
         "date|datum|fecha|data|handelstag|stichtag|日期|交易日期?",
         "(quote|snapshot|download|fetch)(read|unix|date)?time(stamp)?|datetime|timestamp|"
-        "(fetched|downloaded|retrieved|collected)(at|on)?",
+        "(fetched|downloaded|retrieved|collected|observed|captured)(at|on)?|(quote)?ts",
     ],
     "last_trade": ["lasttraded?(date|datetime|time)(est|edt|et|utc)?"],
     "kind": [
         f"{_OPTION}(type|typ|kind|right|flag)|(cp|pc|callput|putcall|callorput)(flag|type|ind)?|"
         "is(call|put)|optntp"
     ],
-    "bid": [f"{_OPTION}(best|closing|close|highest)?(bid|geld)(price|px|kurs)?|pxbid"],
-    "ask": [f"{_OPTION}(best|closing|close|lowest)?(ask|offer|brief)(price|px|kurs)?|pxask"],
+    "bid": [f"{_OPTION}(best|top|closing|close|highest)?(bid|geld)(price|px|kurs)?|pxbid"],
+    "ask": [f"{_OPTION}(best|top|closing|close|lowest)?(ask|offer|brief)(price|px|kurs)?|pxask"],
     "price": [
-        f"{_OPTION}(mid|midpoint|mark)(price|px|quote)?|pxmid",
+        f"{_OPTION}(mid|midpoint|mark)(price|px|quote|market)?|pxmid",
         f"{_OPTION}(daily)?(settle|settlement|sett|sttlm|abrechnungs)(price|pric|pr|px|preis)?",
         f"{_OPTION}(prices?|premium|preis|prix|precio|preco|prezzo|prime|prima|quote|value)|market",
         f"{_OPTION}(last|latest|close|closing)(sale|trade|traded)?(price|px)?|ltp|pxlast|clspric",
     ],
     "spot": [
-        f"(active|current)?{_UNDER}{{1,2}}(last|close|mid|adjclose)?(price|prc|px|value|level)?|"
+        f"(?!index$)(active|current)?{_UNDER}{{1,2}}(last|close|closing|mid|mark|adjclose)?(price|prc|px|value|level)?|"
         "undrlygpric|basiswert(kurs)?|currentprice",
         "s|s0|st",
     ],
@@ -73,7 +73,9 @@ _PATTERNS = [
 ]
 _SIDES = {"call": "calls?(option)?|ce|c", "put": "puts?(option)?|pe|p"}
 # Units, snapshots, and the marks that pandas puts on repeated names.
-_TRAILING = re.compile(r"\d+|usd|eur|gbp|chf|jpy|inr|eod|x|y|pct|percent|annual|[ymd]{2,8}")
+_TRAILING = re.compile(
+    r"\d+|usd|eur|gbp|chf|jpy|inr|eod|x|y|pct|percent|annual|calendar|[ymd]{2,8}"
+)
 _SIDED_FIELDS = ("bid", "ask", "price", "strike", "expiry")
 
 
@@ -91,6 +93,8 @@ def meaning_of(name: str) -> Meaning | None:
         if found or len(parts) < 2 or not _TRAILING.fullmatch(parts[-1]):
             break
         parts.pop()
+        if len("".join(parts)) < 2:  # C900 is a contract
+            return None
     # "Price %" is a change, and "Strike %" a moneyness.
     is_share = re.search("%|pct|percent", name, re.IGNORECASE)
     return None if found and is_share and found.field not in ("rate", "dividend") else found

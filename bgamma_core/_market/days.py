@@ -20,7 +20,9 @@ from .chain import DAYS_A_YEAR
 Texts = NDArray[np.object_]
 
 TIME_UNITS = {"days": 1 / DAYS_A_YEAR, "months": 1 / 12, "years": 1.0}
-TENOR = re.compile(r"(\d{1,4}(?:\.\d+)?) ?(d|days?|w|weeks?|m|months?|y|years?)", re.IGNORECASE)
+TENOR = re.compile(
+    r"(\d{1,4}(?:\.\d+)?) ?(d|days?|w|weeks?|m|months?|y|years?)(?:,? [\d:.]{7,})?", re.IGNORECASE
+)
 _TENOR_YEARS = {"d": 1 / DAYS_A_YEAR, "w": 7 / DAYS_A_YEAR, "m": 1 / 12, "y": 1.0}
 _YEARS_AHEAD = 40
 _LONGEST = 30  # years to expiry
@@ -92,7 +94,8 @@ def _choose_order(
 
     def expired(order: str) -> bool:
         days = readings[order]
-        return {"expiry", "quote_date"} <= set(days) and (days["expiry"] < days["quote_date"]).any()
+        both = {"expiry", "quote_date"} <= set(days)
+        return both and bool((days["expiry"] < days["quote_date"]).any())
 
     def differ(orders: list[str]) -> NDArray[np.bool_]:
         return np.any([flat(o).view("i8") != flat(orders[0]).view("i8") for o in orders], axis=0)

@@ -38,6 +38,9 @@ def pairs_near_the_money(quotes: pd.DataFrame) -> Pairs:
         return pairs
     distance = np.abs(both / np.median(both + pairs.difference) - 1)
     kept = np.argsort(distance)[: np.clip((distance <= _NEAR).sum(), _FEWEST_PAIRS, _MOST_PAIRS)]
+    # The middle of a spread far wider than the others' is no price.
+    tight = kept[pairs.spread[kept] <= 3 * np.quantile(pairs.spread[kept], 0.25)]
+    kept = tight if len(tight) >= _FEWEST_PAIRS else kept
     return Pairs(*(values[kept] for values in pairs))
 
 

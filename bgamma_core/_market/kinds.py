@@ -7,6 +7,7 @@ from .._pricing.contract import KINDS
 from .._reading.errors import ReadError
 from .._reading.wording import quote, quote_some
 
+_WAYS = {"call": "fall", "put": "rise"}
 _CLEAR = 0.8  # the share of steps that must go one way
 
 
@@ -22,14 +23,14 @@ def settle_kinds(rows: pd.DataFrame, kind: str | None, notes: list[str]) -> pd.S
         shown, steps = _kind_shown(rows[labels == label])
         if label in KINDS and shown not in (None, label) and steps >= 5:
             raise ReadError(
-                f"The prices of the {label}s {'rise' if shown == 'put' else 'fall'} with the strike, "
+                f"The prices of the {label}s {_WAYS[shown or label]} with the strike, "
                 f"as those of {shown}s do. Check the labels and the column of prices."
             )
         meanings[label] = label if label in KINDS else shown if steps >= 2 else None
     if len(found) == 1 and codes and kind:
         meanings = {codes[0]: kind}
     if None in meanings.values() or len(set(meanings.values())) < len(found):
-        marked = f"the types {quote_some(codes)}" if any(codes) else "which options"
+        marked = f"the types {quote_some(codes)}" if any(codes) else "the options"
         raise ReadError(
             f"Neither the file nor its prices say whether {marked} are calls or puts. Add a column "
             "'type' with call or put, or pass kind if all are the same.",
@@ -38,7 +39,7 @@ def settle_kinds(rows: pd.DataFrame, kind: str | None, notes: list[str]) -> pd.S
         )
     for code in codes:
         marked = f"Type {quote(code)} holds" if code else "The unlabelled options are"
-        way = "fall" if meanings[code] == "call" else "rise"
+        way = _WAYS[str(meanings[code])]
         notes.append(f"{marked} {meanings[code]}s, since the prices {way} with the strike.")
     return labels.map(meanings)
 
@@ -51,9 +52,12 @@ def _kind_shown(rows: pd.DataFrame) -> tuple[str | None, int]:
     # Calls and puts run together give each strike two prices.
     if ((steps["strike"] == 0) & (steps["price"] != 0)).sum() > 0.2 * len(steps):
         return None, 0
+    # Puts below the spot and calls above it, run together, peak in the middle.
+    groups = quotes.groupby(["expiry", "root"])["price"]
+    if (groups.max() > np.maximum(groups.first(), groups.last())).mean() > 0.5:
+        return None, 0
     signs = np.sign(steps["price"][steps["strike"] > 0].to_numpy())
     for kind, way in zip(KINDS, (-1, 1), strict=True):
-        # Puts below the spot and calls above it, unlabelled, rise and then fall.
         if (signs == way).sum() >= max(_CLEAR * np.count_nonzero(signs), 1):
             return kind, int((signs == way).sum())
     return None, 0

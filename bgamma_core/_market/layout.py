@@ -1,6 +1,6 @@
 """Where a grid keeps its options: the header, the rows, and the columns of each side."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from .._reading.body import Body
 from .._reading.errors import ReadError
 from .._reading.grid import Grid, Kind, kind_of
+from .._reading.headers import fill_right
 from .._reading.shapes import as_text
 from .._reading.table import Table, find_table
+from .._reading.vocabulary import fold
 from .._reading.wording import quote, quote_some
 from .column_names import FIELDS, Meaning, meaning_of
 from .symbols import kind_named, parse_symbol
@@ -20,7 +22,7 @@ Columns = Mapping[str, str | int]
 PRICE_FIELDS = ("bid", "ask", "price")
 _NUMERIC_FIELDS = ("strike", *PRICE_FIELDS, "spot", "spot_bid", "spot_ask", "rate", "dividend")
 _ROWS_SEARCHED, _COLUMNS_SEARCHED = 100, 300
-_CHOSEN = -1  # the rank of a column that the caller names
+_CHOSEN, _LAST_RESORT = -1, 9  # ranks; the first is for a column that the caller names
 
 
 @dataclass
@@ -34,12 +36,9 @@ class Side:
 def find_options(grid: Grid, columns: Columns) -> tuple[Table, list[Side]]:
     """The table, which runs from its header to the end of the grid, and its one or two sides."""
     row = _header_row(grid, columns)
-    table = find_table(grid, None if grid.header_rows else [int(grid.lines[row])])
-    if grid.header_rows:  # of a DataFrame
-        row = len(grid.header_rows) - 1
-        names = [" ".join(as_text(grid.column(i, 0, row + 1))) for i in range(grid.n_columns)]
-        table = replace(table, header=replace(table.header, fields=names))
-    table = replace(table, body=Body(row + 1, grid.n_rows))
+    table = find_table(grid, [int(grid.lines[row])])
+    header = replace(table.header, fields=_names(grid, row, table.header.fields))
+    table = replace(table, header=header, body=Body(row + 1, grid.n_rows))
     meanings = _meanings(table)
     for key, column in columns.items():
         side, _, name = key.partition("_") if key.startswith(("call_", "put_")) else ("", "", key)
@@ -53,6 +52,12 @@ def find_options(grid: Grid, columns: Columns) -> tuple[Table, list[Side]]:
     sides = _sides(meanings, _banner(grid, row))
     _check_complete(table, sides)
     return table, sides
+
+
+def has_header(grid: Grid) -> bool:
+    """Whether some row names a price beside other columns."""
+    cells = grid.row(_header_row(grid, {}))
+    return _merit(cells) > 0 and sum(map(bool, cells)) > 1
 
 
 def section_titles(table: Table, rows: NDArray[np.intp]) -> dict[int, list[str]]:
@@ -83,7 +88,37 @@ def _header_row(grid: Grid, columns: Columns) -> int:
         wordy = sum(kind_of(cell) == Kind.TEXT for cell in cells)
         return chosen + _merit(cells), wordy
 
-    return max(range(min(grid.n_rows, _ROWS_SEARCHED)), key=merit)
+    row = max(range(min(grid.n_rows, _ROWS_SEARCHED)), key=merit)
+    below = grid.row(row + 1)[:_COLUMNS_SEARCHED] if row + 1 < grid.n_rows else []
+    return row + (_is_stacked(below) and Kind.NUMBER not in map(kind_of, below))
+
+
+def _is_stacked(names: list[str]) -> bool:
+    """Whether a row reads "Call, Put, Call, Put", as it does under "Bid, , Ask, "."""
+    return sum(kind_named(name) == "call" for name in names) > 1
+
+
+def _names(grid: Grid, header: int, fields: list[str]) -> list[str]:
+    """Complete the names of a header that takes two or three rows."""
+    blank = [""] * grid.n_columns
+    above, below = (
+        grid.row(i) if 0 <= i < grid.n_rows else blank for i in (header - 1, header + 1)
+    )
+    over = fill_right(above)
+    stacked, names = _is_stacked(fields), []
+    for i, name in enumerate(fields):
+        if stacked and kind_named(name):
+            name = f"{over[i]} {name}"
+        elif not name or stacked:
+            # "Strike" may be on the upper row, or, from pandas, on a row of its own.
+            name = next(filter(_is_key, (below[i], above[i])), name)
+        names.append(name)
+    return names
+
+
+def _is_key(name: str) -> bool:
+    meaning = meaning_of(name)
+    return meaning is not None and meaning.field in ("strike", "expiry", "quote_date")
 
 
 def _meanings(table: Table) -> dict[int, Meaning]:
@@ -110,7 +145,21 @@ def _meanings(table: Table) -> dict[int, Meaning]:
             meaning = None
         if meaning:
             meanings[i] = meaning
+    for i in _spots_in_disguise(table, meanings):
+        meanings[i] = Meaning("spot", _LAST_RESORT)
     return meanings
+
+
+def _spots_in_disguise(table: Table, meanings: dict[int, Meaning]) -> Iterator[int]:
+    """Columns such as "Price" or "Index" that hold one number, of the size of the strikes."""
+    strikes = [i for i, meaning in meanings.items() if meaning.field == "strike"]
+    for i, name in enumerate(table.header.fields[:_COLUMNS_SEARCHED]):
+        cells = table.sample[:, i]
+        named = fold(name).strip("~") in ("price", "close", "last", "index")
+        if strikes and named and len(cells) >= 5 and len(set(cells)) == 1:
+            levels = np.nan_to_num(table.numbers(table.sample[:, strikes[0]]).values)
+            if table.numbers(cells).values[0] > np.median(levels) / 3:
+                yield i
 
 
 def _banner(grid: Grid, header: int) -> list[str]:

@@ -10,7 +10,7 @@ from .symbols import kind_named
 
 _ROWS_SEARCHED = 100
 _TIME = re.compile(r"(?:,| at| @| um| à| a las)? +\d\d?:\d\d.*", re.IGNORECASE)
-_LABELLED = re.compile(r"#? *([^\d:=]{1,40}?\d?) *[:=] *(.*)|#? *([^\d:=]{1,40}?) +(\d.*)")
+_LABELLED = re.compile(r"#? *([^\d:=]{1,40}?0?) *[:=] *(.*)|#? *([^\d:=]{1,40}?) +(\d.*)")
 _AS_OF = re.compile(r"\bas o[fn]:? +(.+)", re.IGNORECASE)
 _WANTED = {
     "spot": Kind.NUMBER,
@@ -33,7 +33,7 @@ def read_preamble(table: Table) -> dict[str, str]:
     for cells in rows:
         # CBOE's first line is a name, a price and its change; the time stands alone below it.
         kinds = [kind_of(cell) for cell in cells]
-        if kinds == [Kind.TEXT, Kind.NUMBER, Kind.NUMBER] and not meaning_of(cells[0]):
+        if kinds == [Kind.TEXT, Kind.NUMBER, Kind.NUMBER] and "(" in cells[0]:
             facts.setdefault("spot", cells[1])
         if len(cells) > 1 and "spot" in facts and cells[1].endswith(facts["spot"]):
             facts.setdefault("name", "" if _field(cells[0]) else cells[0])
@@ -49,7 +49,7 @@ def labelled_facts(cells: list[str]) -> dict[str, str]:
         following = cells[i + 1] if i + 1 < len(cells) else ""
         pairs = [(cell, following)]
         if found := _LABELLED.fullmatch(cell):
-            pairs.append((found[1] or found[3], found[2] or found[4] or following))
+            pairs = [(found[1] or found[3], found[2] or found[4] or following)]
         if found := _AS_OF.search(cell):
             pairs.append(("date", found[1]))
         for label, value in pairs:

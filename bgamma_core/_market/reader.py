@@ -1,7 +1,7 @@
 """The public reader of option chains."""
 
 import re
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,14 @@ from .._reading.grid import Grid
 from .._reading.loading import Source, previewed, read_grid
 from .._reading.numbers import DECIMAL_MARKS
 from .._reading.progress import Progress, stage
-from .._reading.sources import source_name
+from .._reading.separators import ALIGNED, SPACES
+from .._reading.sources import read_source, source_name
 from .._reading.wording import count, quote, quote_some
 from . import terms
 from .chain import Day, OptionChain, Rate, day_of
 from .days import TIME_UNITS, read_days
 from .kinds import settle_kinds
-from .layout import PRICE_FIELDS, Columns, Side, find_options
+from .layout import PRICE_FIELDS, Columns, Side, find_options, has_header
 from .preamble import read_preamble
 from .rows import RowReader
 from .symbols import kind_named
@@ -71,12 +72,12 @@ def read_chain(
     spot = None if spot is None else positive("spot", spot)
     today = None if quote_date is None else day_of("quote_date", quote_date)
     last_day = None if expiry is None else day_of("expiry", expiry)
-    options: dict[str, Any] = {"encoding": encoding, "separator": separator, "sheet": sheet}
-    grid = read_grid(source, **options, progress=stage(progress, 0, 0.5))
+    content = _content(source)
+    grid = _grid(content, encoding, separator, sheet, stage(progress, 0, 0.5))
     notes: list[str] = []
 
     with previewed(grid):
-        grids = [grid] if sheet is not None else _sheets(source, grid, columns or {}, notes)
+        grids = [grid] if sheet is not None else _sheets(content, grid, columns or {}, notes)
         parts = [_rows(each, columns or {}, decimal, time_unit, notes) for each in grids]
         stage(progress)(0.8)
         rows, facts = pd.concat([rows for rows, _ in parts], ignore_index=True), parts[0][1]
@@ -85,6 +86,7 @@ def read_chain(
         rows, today = terms.one_day(rows, today, notes)
         rows = _with_expiries(rows, today)
         rows = rows.assign(kind=settle_kinds(rows, kind, notes))
+        rows = terms.one_snapshot(rows, notes)
         if spot is None and (spot := terms.spot_in(rows, notes)) is None:
             raise terms.missing_spot(rows)
         rows = rows.assign(strike=terms.strikes_near(rows["strike"], spot, notes))
@@ -100,6 +102,40 @@ def read_chain(
     )
     stage(progress)(1.0)
     return OptionChain(rows, spot, today, rate, dividend, name, (summary, *dict.fromkeys(notes)))
+
+
+def _content(source: Source) -> Source:
+    """The source in a form that can be read more than once, with one level of column names."""
+    if isinstance(source, pd.DataFrame) and source.columns.nlevels > 1:
+        return source.set_axis([" ".join(map(str, name)) for name in source.columns], axis=1)
+    if isinstance(source, pd.Series | pd.DataFrame):
+        return source
+    content = read_source(source)
+    return content + "\n" if isinstance(content, str) else content  # never to be taken for a path
+
+
+def _grid(
+    content: Source,
+    encoding: str | None,
+    separator: str | None,
+    sheet: str | int | None,
+    progress: Progress,
+) -> Grid:
+    grid = read_grid(
+        content, encoding=encoding, separator=separator, sheet=sheet, progress=progress
+    )
+    # Contract names are full of spaces and digits, which can mislead the choice of separator.
+    if (
+        separator is None
+        and grid.separator is not None
+        and (grid.separator in (SPACES, ALIGNED) or not has_header(grid))
+    ):
+        for other in ",;\t":
+            with suppress(ReadError):
+                trial = read_grid(content, encoding=encoding, separator=other)
+                if has_header(trial):
+                    return trial
+    return grid
 
 
 def _sheets(source: Source, first: Grid, columns: Columns, notes: list[str]) -> list[Grid]:
@@ -144,8 +180,7 @@ def _rows(
             part["kind"] = part["kind"].replace("", position)
     rows = pd.concat(parts)
     if "spot" in facts:
-        stated = table.numbers(np.array([facts["spot"]], dtype=object), decimal).values[0]
-        rows["spot"] = rows["spot"].fillna(stated)
+        rows["spot"] = rows["spot"].fillna(reader.parse([facts["spot"]]).values[0])
     used = {name: quote(table.name(i)) for name, i in sides[0].columns.items()}
     quoted = {"bid", "ask"} <= set(used)
     prices = f"the mid of {used['bid']} and {used['ask']}" if quoted else f"from {used['price']}"
@@ -160,7 +195,7 @@ def _with_dates(
     date_order: str | None,
     notes: list[str],
 ) -> pd.DataFrame:
-    """Parse the dates that are needed. One that a keyword or a symbol replaces may be unreadable."""
+    """Parse only the dates that are needed: one that is replaced may be unreadable."""
     needed = {
         "expiry": rows["symbol_expiry"].isna().any(),
         "quote_date": today is None or rows["quote_date"].nunique() > 1,
@@ -176,7 +211,7 @@ def _with_dates(
         texts["written"] = rows["expiry"].to_numpy(object)
     days = read_days(texts, date_order, notes)
     blank = np.full(len(rows), np.datetime64("NaT", "us"))
-    rows = rows.assign(**{name: days.get(name, blank) for name in needed})
+    rows = rows.assign(stamp=rows["quote_date"], **{name: days.get(name, blank) for name in needed})
     rows["expiry"] = rows["symbol_expiry"].fillna(rows["expiry"])
     if expiry is None:
         return rows
@@ -194,8 +229,8 @@ def _with_expiries(rows: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:
     if (unknown := rows["expiry"].isna()).any():
         which = "the options" if unknown.all() else count(int(unknown.sum()), "option")
         raise ReadError(
-            f"The file gives no expiry for {which}. Add a column 'expiry', or pass expiry if all "
-            "have the same.",
+            f"The file gives no expiry for {which}. Name its column 'expiry', or pass expiry if "
+            "all have the same.",
             "expiry",
         )
     if rows["expiry"].max() < today:

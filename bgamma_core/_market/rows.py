@@ -1,6 +1,8 @@
 """The cells of an option table become a row per option, with its dates still as text."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,8 @@ import pandas as pd
 from .._checks import Array
 from .._reading.errors import ReadError
 from .._reading.grid import Kind, kind_of
-from .._reading.shapes import as_text
+from .._reading.numbers import Numbers, proven_decimal_mark
+from .._reading.shapes import Cells, as_text
 from .._reading.table import Table
 from .._reading.wording import count, quote
 from .column_names import meaning_of
@@ -17,7 +20,9 @@ from .layout import PRICE_FIELDS, Side, section_titles
 from .preamble import labelled_facts
 from .symbols import Symbol, kind_named, parse_symbol
 
-_TEXTS = ("expiry", "quote_date", "last_trade", "underlying", "root")
+_TEXTS = ("expiry", "quote_date", "last_trade", "underlying", "root", "symbol")
+_TOTAL = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt|average|mean|合计|合計):?", re.I)
+_FOOT = 5  # rows
 _LEAST_SERIAL = 20_000  # a smaller number in a column of expiries is a time, not a date
 _LARGEST_FRACTION = 0.3  # a rate above this is in per cent
 
@@ -39,9 +44,9 @@ class RowReader:
         symbols = self._symbols(columns.get("symbol"))
         rows["strike"] = symbols["strike"].astype(float)
         if "strike" in columns:
-            written = self.table.numbers(self.table.cells(columns["strike"]), self.decimal).values
+            written = self.parse(self.table.cells(columns["strike"])).values
             rows["strike"] = self._agreed_strikes(written, rows["strike"].to_numpy())
-        is_option = (rows["strike"] > 0).to_numpy()
+        is_option = (rows["strike"] > 0).to_numpy() & ~self._totals()
         titles = self._titles(is_option, columns)
 
         for name in _TEXTS:
@@ -50,9 +55,11 @@ class RowReader:
         rows["symbol_root"] = symbols["root"].fillna("")
         rows["root"] = rows["root"].where(rows["root"] != "", rows["symbol_root"])
         for name in ("expiry", "quote_date"):
+            dates = rows[name].where((rows[name] != "") & is_option)
             # A date may stand only at the head of its group, in its column or on a line of its own.
-            dates = rows[name].where((rows[name] != "") & is_option).fillna(titles[name])
-            rows[name] = dates.ffill().fillna(self.facts.get(name, ""))
+            if dates.dropna().is_unique and dates.count() < is_option.sum() / 2:
+                dates = dates.ffill()
+            rows[name] = dates.fillna(titles[name].ffill().fillna(self.facts.get(name, "")))
         rows["kind"] = self._kinds(side, symbols["kind"], titles["kind"])
         for name in (*PRICE_FIELDS, "spot", "spot_bid", "spot_ask"):
             rows[name] = self._numbers(columns.get(name), is_option)
@@ -66,6 +73,22 @@ class RowReader:
             rows["countdown"] = self._years(columns["countdown"], is_option, bool(dated.any()))
         return rows[is_option]
 
+    def parse(self, cells: Cells) -> Numbers:
+        """Option prices are too irregular to choose a decimal mark by, so only proof counts."""
+        mark = self.decimal or proven_decimal_mark(cells) or self._table_mark
+        return self.table.numbers(np.asarray(cells, dtype=object), mark)
+
+    @cached_property
+    def _table_mark(self) -> str | None:
+        numeric = [i for i, kind in enumerate(self.table.kinds) if kind == Kind.NUMBER]
+        return proven_decimal_mark(self.table.sample[:, numeric].ravel())
+
+    def _totals(self) -> np.ndarray:
+        """Rows that sum up the others, which a spreadsheet puts at the foot."""
+        cells, found = self.table.cells(0), np.zeros(self.table.n_rows, dtype=bool)
+        found[-_FOOT:] = [bool(_TOTAL.fullmatch(text)) for text in as_text(cells[-_FOOT:])]
+        return found
+
     def _texts(self, position: int | None) -> pd.Series:
         if position is None:
             return pd.Series("", index=range(self.table.n_rows), dtype=object)
@@ -78,25 +101,24 @@ class RowReader:
         return symbols.iloc[codes].reset_index(drop=True)
 
     def _agreed_strikes(self, written: Array, in_symbols: Array) -> Array:
-        """A symbol is surer than a column, which may be in thousandths or lack a cell."""
-        ratio = written / np.where(in_symbols > 0, in_symbols, np.nan)
-        for scale in (1, 1000):
-            wrong = np.abs(ratio / scale - 1) > 1e-3
-            if not wrong.any():
-                return np.where(np.isnan(in_symbols), written / scale, in_symbols)
-        wrong = np.flatnonzero(np.abs(ratio - 1) > 1e-3)
-        raise ReadError(
-            f"The strike differs from that in the contract symbol on {self.table.where(wrong)}: "
-            f"{written[wrong[0]]:g} against {in_symbols[wrong[0]]:g}."
-        )
+        """A column and its symbols must agree, though either may count in thousandths."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            thousands = np.log10(written / in_symbols) / 3
+            wrong = np.flatnonzero(np.abs(thousands - np.round(thousands)) > 2e-4)
+        if len(wrong):
+            raise ReadError(
+                f"The strike differs from the contract symbol's on {self.table.where(wrong)}: "
+                f"{written[wrong[0]]:g} against {in_symbols[wrong[0]]:g}."
+            )
+        return np.where(np.isnan(written), in_symbols, written)
 
     def _titles(self, is_option: np.ndarray, columns: dict[str, int]) -> pd.DataFrame:
         """What the rows between the options say of those below them, such as "Puts" or a date."""
         if not is_option.any():
             raise ReadError("No row has a positive strike or a contract symbol.")
-        facts, lost = {}, []
+        facts, lost, totals = {}, [], self._totals()
         priced = [columns[name] for name in PRICE_FIELDS if name in columns]
-        for row, cells in section_titles(self.table, np.flatnonzero(~is_option)).items():
+        for row, cells in section_titles(self.table, np.flatnonzero(~is_option & ~totals)).items():
             facts[row] = labelled_facts(cells)
             if len(cells) == 1 and kind_of(cells[0]) == Kind.DATE:
                 facts[row]["expiry"] = cells[0]
@@ -107,7 +129,9 @@ class RowReader:
             where = self.table.where(np.array(lost))
             self._skip(len(lost), len(is_option), f"no readable strike on {where}")
         titles = pd.DataFrame(list(facts.values()), list(facts), dtype=object)
-        return titles.reindex(range(len(is_option)), columns=["kind", "expiry", "quote_date"])
+        return titles.reindex(
+            range(len(is_option)), columns=["kind", "expiry", "quote_date"]
+        ).astype(object)
 
     def _kinds(self, side: Side, in_symbols: pd.Series, in_titles: pd.Series) -> pd.Series:
         written = self._texts(side.columns.get("kind"))
@@ -118,14 +142,14 @@ class RowReader:
             raise ReadError(f"The option type differs from that in the contract symbol on {where}.")
         if side.kind:
             return kinds.where(kinds.notna(), side.kind)
-        sections = in_titles.astype(object).ffill().fillna(self.facts.get("kind", ""))
+        sections = in_titles.ffill().fillna(self.facts.get("kind", ""))
         return kinds.where(kinds.notna(), sections.where(sections != "", written))
 
     def _numbers(self, position: int | None, wanted: np.ndarray) -> Array:
         values = np.full(len(wanted), np.nan)
         if position is not None:
             cells = self.table.cells(position)[wanted]
-            numbers = self.table.numbers(cells, self.decimal)
+            numbers = self.parse(cells)
             values[wanted] = numbers.values
             if len(bad := np.flatnonzero(numbers.unreadable)):
                 where = self.table.where(np.flatnonzero(wanted)[bad])
@@ -145,7 +169,7 @@ class RowReader:
             label, cells = name, np.full(len(wanted), self.facts.get(name, ""), dtype=object)
         else:
             label, cells = self.table.name(position), self.table.cells(position)
-        numbers = self.table.numbers(np.where(wanted, cells, ""), self.decimal)
+        numbers = self.parse(np.where(wanted, cells, ""))
         largest = np.nan_to_num(np.abs(numbers.values)).max()
         if numbers.percent or any(mark in label.lower() for mark in ("%", "pct", "percent")):
             return numbers.values / 100
@@ -166,7 +190,7 @@ class RowReader:
             return True
         if self.table.kinds[position] != Kind.NUMBER:
             return False
-        values = self.table.numbers(texts, self.decimal).values
+        values = self.parse(texts).values
         years = ((values >= 1990) & (values <= 2100)).all()
         return bool(np.nan_to_num(values).max() < _LEAST_SERIAL and not years)
 
@@ -178,8 +202,11 @@ class RowReader:
         if self.table.kinds[position] != Kind.NUMBER:
             return np.full(len(wanted), np.nan)
         values = self._numbers(position, wanted)
-        # Beside dates of expiry, small whole numbers are days.
-        whole = dated and not np.nan_to_num(values % 1).any() and "y" not in name.lower()[:1]
-        unit = self.time_unit or ("days" if whole else time_unit_of(name, values))
+        try:
+            unit = self.time_unit or time_unit_of(name, values)
+        except ReadError:
+            if not dated:
+                raise
+            return np.full(len(wanted), np.nan)  # it would only have given the quote date
         self.notes.append(f"Read {quote(name)} as {unit} to expiry.")
         return values * TIME_UNITS[unit]

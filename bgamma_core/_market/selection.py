@@ -23,7 +23,7 @@ _SOURCE_NOTES = {
     "given rate, or else from other expiries, or else is 1.",
     RATES: "No strike has both a call and a put for {}: the forward comes from the given rate and "
     "dividend, and one that is not given counts as zero.",
-    NEIGHBOURS: "No strike has both a call and a put for {}: the forward comes from other expiries.",
+    NEIGHBOURS: "No strike has both a call and a put for {}: the forward is from other expiries.",
     ASSUMED: "No strike has both a call and a put for {}, and no rate is given, so the forward is "
     "taken to be the spot. That distorts long expiries: give the rate and dividend.",
 }

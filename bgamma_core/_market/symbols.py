@@ -8,7 +8,8 @@ from .._reading.vocabulary import fold
 
 _KIND_WORDS = {
     "call": "c call calls ce ca calloption kauf kaufoption achat compra 认购 看涨 買權 コール 콜",
-    "put": "p put puts pe pa putoption verkauf verkaufsoption vente venta venda 认沽 看跌 賣權 プット 풋",
+    "put": "p put puts pe pa putoption verkauf verkaufsoption vente venta venda "
+    "认沽 看跌 賣權 プット 풋",
 }
 _KINDS = {word: kind for kind, text in _KIND_WORDS.items() for word in fold(text).split()}
 _MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
@@ -21,11 +22,12 @@ _PATTERNS = [
         rf"(?:O:|\^)?{_ROOT} *{_YYMMDD}(?P<kind>[CP])(?P<thousandths>\d{{8}})(?:-\w+)?",
         # Brokers' short form: .SPY240119C450.5
         rf"[.-]?{_ROOT}[ _]*{_YYMMDD}(?P<kind>[CP]){_STRIKE}",
-        # Older CBOE downloads, where one letter is both month and kind: 11 Jan 1075.00 (SPX1128A1075-E)
+        # Older CBOE, with one letter for month and kind: 11 Jan 1075.00 (SPX1128A1075-E)
         rf"\d+ [A-Z]{{3}}(?: \d+)? {_STRIKE} \({_ROOT}(?P<year>\d\d)(?P<day>\d\d)"
         r"(?P<letter>[A-X])[\d.]+(?:-\w+)?\)",
         # BTC-27DEC24-50000-C
-        rf"{_ROOT}[- ](?P<day>\d\d?)(?P<name>[A-Z]{{3}})(?P<year>\d\d)[- ]{_STRIKE}[- ](?P<kind>[CP])",
+        rf"{_ROOT}[- ](?P<day>\d\d?)(?P<name>[A-Z]{{3}})(?P<year>\d\d)"
+        rf"[- ]{_STRIKE}[- ](?P<kind>[CP])",
         # SPX US 12/20/24 C5000 Index
         rf"{_ROOT}(?: [A-Z]{{2}})? (?P<month>\d\d?)/(?P<day>\d\d?)/(?P<year>\d\d) "
         rf"(?P<kind>[CP]){_STRIKE}(?: [A-Z]+)?",

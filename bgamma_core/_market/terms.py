@@ -7,20 +7,24 @@ from .._reading.wording import count, quote, quote_some
 from .chain import DAYS_A_YEAR
 from .forwards import pairs_near_the_money, parity_line
 
+_MOST_SERIES = 20
 _LONG_WEEKEND = pd.Timedelta(days=4)
 _SPOT_RANGE = 1.05  # within which a column's values can all be one day's spot
 
 
 def one_underlying(rows: pd.DataFrame, wanted: str | None) -> tuple[pd.DataFrame, str]:
     """The rows of one underlying, and its name if the file gives one."""
-    names = rows["underlying"].where(rows["underlying"] != "").ffill().fillna("")
+    names = _filled(rows["underlying"])
     # A column called "symbol" may name contracts.
     if not names.any() or names.nunique() > max(len(rows) / 3, 1):
-        roots = [root for root in rows["symbol_root"].unique() if root]
-        # SPXW and AAPL1 are series of SPX and AAPL.
-        stems = {root: root.rstrip("0123456789") for root in roots}
-        stems = {r: min((s for s in stems.values() if _extends(r, s)), key=len) for r in roots}
-        names = rows["symbol_root"].map(stems | {"": ""})
+        names = _filled(rows["symbol_root"])
+    # SPXW and AAPL1 are series of SPX and AAPL.
+    stems = {name: name.rstrip("0123456789") or name for name in names.unique()}
+    if 1 < len(stems) <= _MOST_SERIES:
+        for name in stems:
+            stems[name] = min((s for s in stems.values() if _is_series(stems[name], s)), key=len)
+        rows = rows.assign(root=rows["root"].where(rows["root"] != "", names))
+        names = names.map(stems)
     found = list(names.unique())
     if wanted is None and len(found) == 1:
         return rows, found[0]
@@ -34,11 +38,12 @@ def one_underlying(rows: pd.DataFrame, wanted: str | None) -> tuple[pd.DataFrame
     )
 
 
-def _extends(root: str, stem: str) -> bool:
-    suffix = root.rstrip("0123456789").removeprefix(stem)
-    return root.startswith(stem) and (
-        not suffix or (len(stem) > 2 and suffix in ("W", "P", "PM", "Q"))
-    )
+def _filled(names: pd.Series) -> pd.Series:
+    return names.where(names != "").ffill().bfill().fillna("")
+
+
+def _is_series(name: str, stem: str) -> bool:
+    return name == stem or (len(stem) > 2 and name in (stem + "W", stem + "P", stem + "PM"))
 
 
 def one_day(
@@ -73,7 +78,8 @@ def _implied_day(rows: pd.DataFrame, notes: list[str]) -> pd.Timestamp:
     if len(starts) and starts.max() - starts.min() <= pd.Timedelta(days=1):
         counted = starts.mode()[0]
         # Someone who downloads at the weekend counts from then, but gets Friday's quotes.
-        if not traded < counted <= traded + _LONG_WEEKEND:
+        later = counted > traded + _LONG_WEEKEND and rows["expiry"].nunique() > 1
+        if pd.isna(traded) or counted == traded or later:
             notes.append(f"The quote date, {counted:%Y-%m-%d}, is each expiry less its time left.")
             return counted
     if pd.isna(traded):
@@ -87,6 +93,27 @@ def _implied_day(rows: pd.DataFrame, notes: list[str]) -> pd.Timestamp:
         "quote_date overrides this."
     )
     return traded
+
+
+def one_snapshot(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Each option once, where a file repeats them through the day."""
+    option = ["expiry", "kind", "strike", "root", "symbol"]  # CBOE has a symbol for each exchange
+    if rows.duplicated(option).sum() > rows.duplicated([*option, "stamp"]).sum():
+        rows = rows[rows["stamp"] == rows.groupby(option)["stamp"].transform("last")]
+        notes.append(
+            "The file quotes options at several times. Each one's last row is used, such as that "
+            f"of {quote(rows['stamp'].iloc[-1])}."
+        )
+    # Twice is usual: SPX and SPXW share dates.
+    distinct = rows.drop_duplicates([*option, "bid", "ask", "price"])
+    if (copies := len(distinct) / distinct.groupby(option).ngroups) > 2:
+        raise ReadError(
+            f"Each option has about {copies:.0f} different prices, so the file may hold several "
+            "days, expiries or underlyings. Name the column that tells them apart 'date', 'expiry' "
+            "or 'ticker', or pass columns.",
+            "columns",
+        )
+    return rows
 
 
 def days_in(years: pd.Series) -> pd.Series:
@@ -103,7 +130,7 @@ def spot_in(rows: pd.DataFrame, notes: list[str]) -> float | None:
     if nearest.max() > _SPOT_RANGE * nearest.min():
         raise ReadError(
             f"The underlying's price runs from {nearest.min():g} to {nearest.max():g} within one "
-            "expiry, so these may not be one day's quotes of one underlying. If they are, pass spot.",
+            "expiry, so these may not be one day's quotes of one asset. If they are, pass spot.",
             "spot",
         )
     if (distinct := known["spot"].nunique()) > 1:
@@ -115,16 +142,16 @@ def spot_in(rows: pd.DataFrame, notes: list[str]) -> float | None:
 
 
 def missing_spot(rows: pd.DataFrame) -> ReadError:
-    """The request for a spot, with the nearest discounted forward as a hint where parity gives one."""
-    text = "The file does not hold the price of the underlying. Pass spot."
+    """The request for a spot, with the nearest discounted forward as a hint."""
+    text = "The file does not hold the price of the underlying"
     price = ((rows["bid"] + rows["ask"]) / 2).where(rows["bid"] > 0, rows["price"])
     for _, quotes in rows.assign(price=price)[price > 0].groupby("expiry"):
         pairs = pairs_near_the_money(quotes)
         forward, discount, error = parity_line(pairs) if len(pairs.strike) >= 3 else (0, 0, 1)
         if error < 0.01 and forward * discount > 0:
             hint = float(f"{forward * discount:.4g}")
-            return ReadError(f"{text} Put–call parity puts it near {hint:g}.", "spot", [hint])
-    return ReadError(text, "spot")
+            return ReadError(f"{text}, which parity puts near {hint:g}. Pass spot.", "spot", [hint])
+    return ReadError(f"{text}. Pass spot.", "spot")
 
 
 def rate_in(rows: pd.DataFrame, name: str) -> float | pd.Series | None:
@@ -137,7 +164,7 @@ def strikes_near(strikes: pd.Series, spot: float, notes: list[str]) -> pd.Series
     """The strikes in the units of the spot. OptionMetrics keeps them in thousandths."""
     if strikes.min() / 3 <= spot <= 3 * strikes.max():
         return strikes
-    if strikes.min() <= 1000 * spot <= strikes.max():
+    if strikes.min() <= 1000 * spot <= strikes.max() and not (strikes % 10).any():
         notes.append(
             "The strikes are in thousandths of the spot's unit, and were divided by 1,000."
         )

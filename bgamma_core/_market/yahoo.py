@@ -64,7 +64,7 @@ def download_chain(
 
 
 def _download(symbol: str, most: int | None, timeout: float, progress: Progress) -> _Download:
-    """One request at a time, so that progress is reported, and cancelled, in the caller's thread."""
+    """One request at a time, so that the caller's thread reports progress and can cancel."""
     started = time.monotonic()
     listing = ask_yahoo(symbol, _listing, timeout)
     wanted, parts = _spread_out(listing, most), []
@@ -83,9 +83,10 @@ def _download(symbol: str, most: int | None, timeout: float, progress: Progress)
 def _listing(source: Any) -> _Listing:
     underlying = source.option_chain().underlying
     if underlying is None:
+        # yfinance gives the same empty answer when Yahoo turns the request down.
         raise DownloadError(
-            f"Yahoo Finance lists no options on {source.ticker!r}. Check the ticker: it has only "
-            "options traded in the US, such as those on SPY, AAPL or ^SPX.",
+            f"Yahoo Finance returned no options on {source.ticker!r}. It has only options traded "
+            "in the US, such as those on SPY, AAPL or ^SPX. If the ticker is right, try later.",
             "no_options",
         )
     spot, seconds = (underlying.get(f"regularMarket{part}") for part in ("Price", "Time"))

@@ -37,8 +37,8 @@ def find_header(
     fields, series, used = candidates[main], blank, [main]
     for row in (main + 1, main - 1, main + 2, main - 2):
         if row in above and _names_series(above[row], fields, named):
-            series = _fill_right(above[row])
-            filled = _fill_right(fields)
+            series = fill_right(above[row])
+            filled = fill_right(fields)
             fields = [filled[i] if i in numeric else name for i, name in enumerate(fields)]
             used.append(row)
             break
@@ -83,9 +83,9 @@ def _field_row(candidates: dict[int, list[str]], numeric: list[int]) -> int:
 
 def _names_series(names: list[str], fields: list[str], numeric: list[int]) -> bool:
     """Whether a row beside the field names says which instrument each column belongs to."""
-    filled = _fill_right(names)
+    filled = fill_right(names)
     own = [fields[i] for i in numeric]
-    spread = _fill_right(fields)
+    spread = fill_right(fields)
     pairs = {(spread[i], filled[i]) for i in numeric}
     if len(pairs) > len(set(own)) and len({filled[i] for i in numeric}) > 1:
         return True
@@ -94,7 +94,7 @@ def _names_series(names: list[str], fields: list[str], numeric: list[int]) -> bo
     return all(names[i] for i in numeric) and (labelled or repeated)
 
 
-def _fill_right(names: list[str]) -> list[str]:
+def fill_right(names: list[str]) -> list[str]:
     """A merged cell holds its text in the leftmost column only."""
     filled, last = [], ""
     for name in names:

@@ -1,0 +1,133 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bgamma_core as bg
+from bgamma_core._market.spreads import contradicts_neighbours
+
+CHAIN = bg.synthetic_chain(days=(91, 182, 364), rate=0.05, dividend=0.02)
+YEARS = np.array([91, 182, 364]) / 365
+FORWARDS, DISCOUNTS = 100 * np.exp(0.03 * YEARS), np.exp(-0.05 * YEARS)
+QUOTES = CHAIN.quotes
+CALLS = QUOTES[QUOTES["kind"] == "call"]
+
+
+def changed(quotes, **terms):
+    return replace(CHAIN, quotes=quotes, **{"rate": None, "dividend": None} | terms)
+
+
+def row(kind, strike):
+    return QUOTES.index[(QUOTES["kind"] == kind) & (QUOTES["strike"] == strike)][0]
+
+
+def assert_true_forwards(forwards):
+    np.testing.assert_allclose(forwards["forward"], FORWARDS, rtol=1e-11)
+    np.testing.assert_allclose(forwards["discount"], DISCOUNTS, rtol=1e-11)
+
+
+def test_parity_outranks_the_given_rate():
+    forwards = bg.select_quotes(changed(QUOTES, rate=0.2, dividend=0.0)).forwards
+    assert_true_forwards(forwards)
+    np.testing.assert_allclose(forwards[["rate", "dividend"]], [[0.05, 0.02]] * 3, atol=1e-10)
+    assert set(forwards["source"]) == {"parity"}
+
+
+def test_stale_pairs_do_not_move_the_forward():
+    quotes = QUOTES.copy()
+    quotes.loc[(quotes["kind"] == "call") & (quotes["strike"] <= 90), ["bid", "ask"]] += 3
+    assert_true_forwards(bg.select_quotes(changed(quotes)).forwards)
+
+
+@pytest.mark.parametrize("rate", [0.05, dict.fromkeys(["2025-02-01", "2027-01-01"], 0.05)])
+def test_calls_alone_use_the_given_rates_and_both_wings(rate):
+    selection = bg.select_quotes(changed(CALLS, rate=rate, dividend=0.02))
+    assert_true_forwards(selection.forwards)
+    assert selection.quotes["strike"].min() < 95
+
+
+def test_calls_alone_without_a_rate_say_so():
+    selection = bg.select_quotes(changed(CALLS))
+    assert set(selection.forwards["source"]) == {"assumed"}
+    assert selection.quotes["strike"].min() >= 100
+    assert any("no rate is given" in note for note in selection.notes)
+
+
+@pytest.mark.parametrize(("puts", "source"), [([], "other expiries"), ([100], "parity and rate")])
+def test_an_expiry_short_of_pairs_borrows_from_the_others(puts, source):
+    middle = (QUOTES["expiry"] == CHAIN.expiries[1]) & (QUOTES["kind"] == "put")
+    forwards = bg.select_quotes(changed(QUOTES[~middle | QUOTES["strike"].isin(puts)])).forwards
+    assert_true_forwards(forwards)
+    assert forwards["source"].tolist() == ["parity", source, "parity"]
+
+
+def test_each_dropped_quote_has_its_reason():
+    faults = {
+        "zero or missing bid": (row("put", 90), [0, 1]),
+        "zero or missing ask": (row("put", 92), [1, np.nan]),
+        "crossed: bid above ask": (row("put", 94), [2, 1]),
+        "outside the arbitrage bounds": (row("call", 82), [10, 11]),
+        "arbitrage with neighbouring strikes": (row("call", 110), [3, 3.1]),
+    }
+    quotes = QUOTES.copy()
+    for position, prices in faults.values():
+        quotes.loc[position, ["bid", "ask"]] = prices
+    selection = bg.select_quotes(changed(quotes), moneyness=0.19)
+    for reason, (position, _) in faults.items():
+        assert selection.dropped.index[selection.dropped["reason"] == reason].tolist() == [position]
+    assert selection.counts["strike over 19% from spot"] == 2 * 2 * 3
+    assert selection.counts.sum() + len(selection.quotes) == len(QUOTES)
+    kept = selection.quotes
+    assert ((kept["strike"] >= kept["forward"]) == (kept["kind"] == "call")).all()
+    assert "European" in selection.notes[0]
+
+
+def test_volatilities_are_those_of_the_public_inversion():
+    for q in bg.select_quotes(CHAIN).quotes.iloc[::9].itertuples():
+        prices = [q.bid, q.price, q.ask]
+        vols = bg.implied_volatility(prices, 100, q.strike, q.maturity, 0.05, 0.02, kind=q.kind)
+        np.testing.assert_allclose([q.bid_vol, q.vol, q.ask_vol], vols, rtol=1e-9)
+
+
+def test_last_prices_serve_when_the_market_is_closed():
+    selection = bg.select_quotes(changed(QUOTES.assign(bid=0.0, ask=0.0)))
+    assert_true_forwards(selection.forwards)
+    assert any("last prices" in note for note in selection.notes)
+
+
+def test_series_and_duplicates_are_not_mixed():
+    weekly = QUOTES[::2].assign(root="W", bid=QUOTES["bid"] + 0.05, ask=QUOTES["ask"] + 0.05)
+    wider = QUOTES[:5].assign(ask=QUOTES["ask"] + 1)
+    selection = bg.select_quotes(changed(pd.concat([wider, weekly, QUOTES])))
+    assert selection.counts["duplicate"] == 5
+    assert selection.quotes["vol"].tolist() == bg.select_quotes(CHAIN).quotes["vol"].tolist()
+
+
+def test_refusals_name_the_cause():
+    with pytest.raises(bg.DataError, match=r"No quote is left.*time value below 50"):
+        bg.select_quotes(CHAIN, min_price=50)
+    with pytest.raises(bg.DataError, match="126 expired"):
+        bg.select_quotes(replace(CHAIN, quote_date="2030-01-01"))
+    with pytest.raises(bg.DataError, match="same units"):
+        bg.select_quotes(changed(QUOTES.assign(bid=QUOTES["bid"] / 100, ask=QUOTES["ask"] / 100)))
+    with pytest.raises(ValueError, match="moneyness"):
+        bg.select_quotes(CHAIN, moneyness=0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_fewest_contradictory_quotes_are_dropped(seed):
+    rng, strike = np.random.default_rng(seed), np.linspace(0.7, 1.3, 9)
+    mid = bg.black_scholes_price(0.4, 1, strike, 1) + rng.normal(0, 0.03, 9) * (rng.random(9) < 0.5)
+    bid, ask = np.abs(mid), np.abs(mid) + 0.004
+
+    def is_sound(rows):
+        k, low, high = np.r_[0, strike[rows], 1e6], np.r_[1, bid[rows], 0], np.r_[1, ask[rows], 0]
+        triples = ([i - 1, i + 1] for i in range(1, len(k) - 1))
+        return all(low[i + 1] <= np.interp(k[i + 1], k[[i, j]], high[[i, j]]) for i, j in triples)
+
+    subsets = (list(rows) for n in range(9, 0, -1) for rows in itertools.combinations(range(9), n))
+    kept = np.flatnonzero(~contradicts_neighbours(strike, bid, ask, True))
+    assert is_sound(kept)
+    assert len(kept) == len(next(filter(is_sound, subsets)))
