@@ -17,9 +17,19 @@ from .distances import edf_statistics, integral_distances
 from .rivals import FAMILIES, N_PARAMS, NESTED, Rival, Rivals
 
 _COLUMNS = [
-    "n_params", "loglik", "aic", "bic", "delta_aic", "kolmogorov", "l1", "l2", "anderson_darling",
-    "skewness", "kurtosis", "note",
-]  # fmt: skip
+    "n_params",
+    "loglik",
+    "aic",
+    "bic",
+    "delta_aic",
+    "kolmogorov",
+    "l1",
+    "l2",
+    "anderson_darling",
+    "skewness",
+    "kurtosis",
+    "note",
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +50,7 @@ class Comparison:
     n_zeros: int
 
     def resampled_moments(self, draws: int = 200, *, rng: Seed = None) -> pd.DataFrame:
-        """The ``skewness`` and ``kurtosis`` of resamples of the returns: how loosely they are known."""
+        """The ``skewness`` and ``kurtosis`` of resampled returns, which show their uncertainty."""
         generator, n = np.random.default_rng(rng), len(self.returns)
         resamples = (generator.choice(self.returns, n) for _ in range(whole("draws", draws)))
         rows = [describe_returns(values) for values in resamples if np.ptp(values) > 0]

@@ -12,7 +12,7 @@ _TAIL = 1e-13
 
 
 def edf_statistics(ordered: Array, law: Any, cdf: Array) -> dict[str, float]:
-    """Kolmogorov's distance and Anderson and Darling's A², given the law's cdf at the sorted sample."""
+    """Kolmogorov's distance and Anderson–Darling's A², from the cdf at the sorted sample."""
     n = len(ordered)
     middles = (np.arange(n) + 0.5) / n
     low, high = cdf < 1e-300, cdf > 1 - 1e-6  # where a log of the cdf itself would lose its digits
@@ -32,7 +32,8 @@ def integral_distances(ordered: Array, law: Any, cdf: Array) -> dict[str, float]
     first, lower, middle, upper = law.ppf([_TAIL, 0.25, 0.5, 0.75])
     ends = np.array([min(first, ordered[0]), max(law.isf(_TAIL), ordered[-1])]) - middle
     width = max(upper - lower, 1e-12 * np.ptp(ordered))
-    grid = middle + width * np.sinh(np.linspace(*np.arcsinh(ends / width), _GRID_POINTS))
+    start, stop = np.arcsinh(ends / width)
+    grid = middle + width * np.sinh(np.linspace(start, stop, _GRID_POINTS))
     places = np.searchsorted(ordered, grid)
     x, model = np.insert(ordered, places, grid), np.insert(cdf, places, law.cdf(grid))
     observed = np.searchsorted(ordered, x[:-1], side="right") / len(ordered)

@@ -3,7 +3,7 @@
 With the clock W scaled so that t = ln W peaks at 0, t has a density proportional to
 exp(−a φ(−t) − b φ(t)), where φ(t) = eᵗ − 1 − t. Then a = 0 is a Gamma law, b = 0 an inverse Gamma
 law and a + b → ∞ a constant, so no limit needs special care. Its integrals are Bessel functions,
-but those overflow at large orders and give no derivative in the order; the trapezoid rule does both.
+but those overflow at large orders and give no derivative in the order, so they are summed here.
 """
 
 from typing import Any

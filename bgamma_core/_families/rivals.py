@@ -16,8 +16,14 @@ from .hyperbolic import Hyperbolic
 from .search import Search
 
 N_PARAMS = {
-    "GH": 5, "NIG": 4, "HYP": 4, "Bilateral Gamma": 4, "VG": 3, "Normal": 2, "Student t": 3,
-}  # fmt: skip
+    "GH": 5,
+    "NIG": 4,
+    "HYP": 4,
+    "Bilateral Gamma": 4,
+    "VG": 3,
+    "Normal": 2,
+    "Student t": 3,
+}
 FAMILIES = tuple(N_PARAMS)
 # Subfamilies and limits, simplest first.
 NESTED = {

@@ -1,7 +1,7 @@
 """Maximum likelihood within the generalised hyperbolic family and its subfamilies.
 
 The search moves (centre, ln scale, angle, ln shapes). The angle shares the scale between the Normal
-part and the clock's own spread, which keeps the parameters nearly independent up to the Normal limit.
+part and the clock's spread, which keeps the parameters nearly independent up to the Normal limit.
 """
 
 import math
@@ -59,7 +59,7 @@ class Search:
         self.resolution = (self.distinct[2:] - self.distinct[:-2]).min(initial=self.mean_size / 10)
 
     def plain_start(self, a: float, b: float) -> Hyperbolic:
-        """A symmetric law. A heavy-tailed one takes its scale from the body, a light one from all."""
+        """A symmetric law, scaled to the sample's body if a > b lets it have heavy tails."""
         scale = max(self.spread, self.resolution) if a > b else self.mean_size
         return Hyperbolic(self.middle, scale, 0.0, a, b)
 
@@ -141,11 +141,13 @@ def _law_at(position: Array, family: Subfamily) -> Hyperbolic:
 
 
 def _condensed(x: Array) -> tuple[Array, Array]:
-    """Sorted values as weighted points: two for each narrow bin, which keep its first three moments."""
+    """Sorted values as weighted points: two per narrow bin, which keep its first three moments."""
     n = len(x)
     if n <= _MOST_POINTS:
         return x, np.full(n, 1 / n)
-    by_size = np.searchsorted(x, np.sinh(np.linspace(*np.arcsinh(x[[0, -1]]), _BINS)[:-1]))
+    by_size = np.searchsorted(
+        x, np.sinh(np.linspace(np.arcsinh(x[0]), np.arcsinh(x[-1]), _BINS)[:-1])
+    )
     ranks = np.r_[np.linspace(0, n - 1, _BINS), np.geomspace(1, n / _BINS, 20)].astype(int)
     starts = np.unique(np.r_[by_size, ranks, n - 1 - ranks])
     counts = np.diff(starts, append=n)

@@ -45,11 +45,11 @@ class BootstrapTest:
 
     @property
     def pvalues(self) -> pd.Series:
-        """The share of samples, the observed one included, that lie at least as far from their fit."""
+        """The share of samples, the observed one included, at least as far from their fit."""
         return (1 + (self.simulated >= self.observed).sum()) / (1 + len(self.simulated))
 
     def thresholds(self, level: float = 0.05) -> pd.Series:
-        """The statistics above which the p-value is at most ``level``; inf if the draws are too few."""
+        """The statistics above which the p-value is at most ``level``; inf with too few draws."""
         allowed = math.floor(round(_levels("level", level).item() * (1 + len(self.simulated)), 9))
         return self.simulated.apply(lambda s: s.nlargest(allowed).min() if allowed else math.inf)
 

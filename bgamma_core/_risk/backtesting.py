@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ class Backtest:
         return pd.DataFrame(rows, pd.Index(self.forecasts.columns, name="method"))
 
     def expected_count(self, count: Array) -> tuple[Array, Array, Array]:
-        """The 2.5% quantile, mean and 97.5% quantile of the exceedances in ``count`` right forecasts."""
+        """Exceedances of ``count`` right forecasts: the 2.5% quantile, mean and 97.5% quantile."""
         from scipy import stats  # slow to import
 
         law = stats.binom(count, 1 - self.level)
@@ -77,8 +78,8 @@ def run_backtest(
     laws = Parameters(*fits[list(PARAMETER_NAMES)].to_numpy()[used].T).at(horizon)
     windows = [values[first : first + window] for first in used * step]
     rank = max(math.ceil(tail_count(window - horizon + 1, tail)), 1) - 1
-    forecasts = [
-        -quantile(laws, np.full(len(used), tail)),
+    forecasts: list[Any] = [
+        -_rounded(quantile(laws, np.full(len(used), tail))),
         [normal_value_at_risk(past, tail, horizon) for past in windows],
         [overlapping_losses(past, horizon)[rank] for past in windows],
     ]
@@ -90,6 +91,12 @@ def run_backtest(
         float(level),
         horizon,
     )
+
+
+def _rounded(values: Array) -> Array:
+    """To ten digits. Quantiles found together share a grid, so later laws touch the last bits."""
+    fractions, exponents = np.frexp(values)
+    return np.ldexp(np.round(np.ldexp(fractions, 33)), exponents - 33)
 
 
 def _tests(hits: np.ndarray, tail: float) -> dict[str, float]:

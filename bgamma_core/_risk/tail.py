@@ -115,7 +115,7 @@ def _historical(values: Array, tails: Array, horizon: int) -> tuple[Array, Array
 def _terms(
     law: BilateralGamma, level: ArrayLike, horizon: ArrayLike, rate: float
 ) -> tuple[Parameters, Array, Array]:
-    """Flat vectors of laws at the horizon and tail probabilities, and the interest in its own shape."""
+    """The laws at the horizon and the tail probabilities, flat, and the interest, in shape."""
     tail, periods = np.broadcast_arrays(
         tail_probability(level), finite_array("horizon", horizon, above=0)
     )

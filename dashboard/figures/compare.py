@@ -1,6 +1,7 @@
 """Figures that tell rival families apart."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import holoviews as hv
 import numpy as np
@@ -16,7 +17,7 @@ _MARKERS = ("diamond", "triangle", "square", "circle", "inverted_triangle", "hex
 
 
 def cdf_gaps(returns: ArrayLike, laws: Laws) -> hv.Overlay:
-    """The empirical distribution function less each law's. The widest gap is Kolmogorov's distance."""
+    """The empirical distribution function less each law's: at its widest, Kolmogorov's distance."""
     values, body = np.sort(returns), 100 * grid_for(returns)[[0, -1]]
     n = len(values)
     ranks = np.unique(np.linspace(0, n - 1, 20_000).astype(int))
@@ -30,14 +31,19 @@ def cdf_gaps(returns: ArrayLike, laws: Laws) -> hv.Overlay:
         layers.append(
             line(x[kept], gaps[kept], name, color=style_of(name)["color"], line_width=1.4)
         )
-    limits = line(
-        np.r_[body, np.nan, body], threshold * np.array([1, 1, np.nan, -1, -1]), "5% threshold",
-        color=GREY, line_dash="dashed", line_width=1.4,
-    )  # fmt: skip
+    x, y = np.r_[body, np.nan, body], threshold * np.array([1, 1, np.nan, -1, -1])
+    layers.append(
+        line(x, y, "Paper's 5% threshold", color=GREY, line_dash="dashed", line_width=1.4)
+    )
     return figure(
-        [*layers, limits], "Observed less model probability", "Log return (%)", "Gap in probability",
-        legend="right", xlim=tuple(body), ylim=padded(-widest, widest),
-    )  # fmt: skip
+        layers,
+        "Observed less model probability",
+        "Log return (%)",
+        "Gap in probability",
+        legend="right",
+        xlim=tuple(body),
+        ylim=padded(-widest, widest),
+    )
 
 
 def moment_map(
@@ -47,12 +53,12 @@ def moment_map(
 ) -> hv.Overlay:
     """Skewness and kurtosis of the returns, of their ``resamples`` and of the fitted laws."""
     moments = ["skewness", "kurtosis"]
-    observed = bg.describe_returns(comparison.returns)[moments]
-    cloud = observed.to_frame().T if resamples is None else resamples
+    observed = bg.describe_returns(comparison.returns)[moments].to_frame().T
+    cloud = observed if resamples is None else resamples
     fitted = comparison.table.loc[comparison.table.index.isin(list(families)), moments]
     # Power tails make a moment infinite or vast, which would squeeze the rest into a corner.
     on_map = fitted[fitted["kurtosis"] < 3 * max(cloud["kurtosis"].max(), 3)]
-    points = pd.concat([cloud, on_map, observed.to_frame().T])
+    points = pd.concat([cloud, on_map, observed])
     xlim = padded(min(points["skewness"].min(), -0.5), max(points["skewness"].max(), 0.5), 0.1)
     ylim = padded(min(points["kurtosis"].min(), 3), max(points["kurtosis"].max(), 4), 0.12)
 
@@ -62,16 +68,18 @@ def moment_map(
         for name, floor in comparison.least_kurtosis(skewness).items()
     ]
     if resamples is not None:
-        layers.append(dots(*cloud.to_numpy().T, "Resamples", color=GREY, size=3, alpha=0.45))
-    layers.append(
-        dots(*observed.to_numpy()[:, None], "Observed", color=GREY, size=17, marker="star")
-    )
-    for name, *point in on_map.itertuples():
+        layers.append(_marks(cloud, "Resamples", color=GREY, size=3, alpha=0.45))
+    layers.append(_marks(observed, "Observed", color=GREY, size=17, marker="star"))
+    for name in on_map.index:
         marker, color = _MARKERS[bg.FAMILIES.index(name)], style_of(name)["color"]
-        layers.append(dots(*np.array(point)[:, None], name, color=color, marker=marker, size=10))
+        layers.append(_marks(on_map.loc[[name]], name, color=color, marker=marker, size=10))
     title = "Skewness and kurtosis"
     if missing := [name for name in fitted.index if name not in on_map.index]:
         title += f" (off the map: {', '.join(missing)})"
     return figure(
         layers, title, "Skewness", "Kurtosis (Normal: 3)", legend="right", xlim=xlim, ylim=ylim
     )
+
+
+def _marks(moments: pd.DataFrame, label: str, **options: Any) -> hv.Scatter:
+    return dots(moments["skewness"].to_numpy(), moments["kurtosis"].to_numpy(), label, **options)

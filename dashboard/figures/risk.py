@@ -13,10 +13,10 @@ from .style import GREY, ORANGE, band, dots, figure, line, log_ticks, padded, st
 MOST_MARKED = 1500  # exceedances
 # What `rolling_estimates` can draw: its title, its axis label, its factor, and its two columns.
 _ESTIMATES = {
-    "parts": ("Mean upward and downward parts", "% per {period}", 100, {"up": "α⁺/λ⁺", "down": "α⁻/λ⁻"}),
+    "parts": ("Up and down parts", "Mean (% per {period})", 100, {"up": "α⁺/λ⁺", "down": "α⁻/λ⁻"}),
     "shapes": ("Shapes", "Shape per {period}", 1, {"alpha_plus": "α⁺", "alpha_minus": "α⁻"}),
     "rates": ("Rates", "Rate", 1, {"lambda_plus": "λ⁺", "lambda_minus": "λ⁻"}),
-}  # fmt: skip
+}
 
 
 def loss_tail(
@@ -34,9 +34,17 @@ def loss_tail(
         layers.append(dots([curve[level]], [100 * (1 - level)], color=style["color"], size=8))
     ylim = (100 * rarest, 60)
     return figure(
-        layers, "The chance of a greater loss", "Loss (% log return)", "Chance (%)",
-        legend="top_right", logy=True, xlim=xlim, ylim=ylim, yticks=log_ticks(*ylim), yformatter="%g",
-    )  # fmt: skip
+        layers,
+        "The chance of a greater loss",
+        "Loss (% log return)",
+        "Chance (%)",
+        legend="top_right",
+        logy=True,
+        xlim=xlim,
+        ylim=ylim,
+        yticks=log_ticks(*ylim),
+        yformatter="%g",
+    )
 
 
 def exceedances(backtest: bg.Backtest, method: str = "Bilateral Gamma") -> hv.Overlay:
@@ -88,9 +96,14 @@ def clustering(returns: Any, period: str = "day") -> hv.Overlay:
     ]
     ylim = padded(min(table.min(axis=None), -bound), table.max(axis=None))
     return figure(
-        layers, "Does volatility cluster?", f"Lag ({period}s)", "Autocorrelation",
-        legend="top", xlim=xlim, ylim=ylim,
-    )  # fmt: skip
+        layers,
+        "Does volatility cluster?",
+        f"Lag ({period}s)",
+        "Autocorrelation",
+        legend="top",
+        xlim=xlim,
+        ylim=ylim,
+    )
 
 
 def rolling_estimates(
@@ -122,9 +135,15 @@ def rolling_estimates(
     values = factor * (regular if 2 * len(regular) > len(table) else table)[list(symbols)]
     ylim = (values.min(axis=None) / 2, values.max(axis=None) * 2)
     return _through_time(
-        bands + curves, table.index, f"{title}, with 95% intervals", ylabel.format(period=period),
-        logy=True, ylim=ylim, yticks=log_ticks(*ylim), yformatter="%g",
-    )  # fmt: skip
+        bands + curves,
+        table.index,
+        f"{title}, with 95% intervals",
+        ylabel.format(period=period),
+        logy=True,
+        ylim=ylim,
+        yticks=log_ticks(*ylim),
+        yformatter="%g",
+    )
 
 
 def _style(method: str) -> dict[str, str]:

@@ -44,22 +44,25 @@ class ComparePage(Page):
         "quantile plot show the tails, where the families differ most."
     )
     formula = r"""
-With $$k$$ parameters and log-likelihood $$\ell$$, $$\mathrm{AIC} = 2k - 2\ell$$ and $$\mathrm{BIC} = k \ln n - 2\ell$$.
+With $$k$$ parameters and log-likelihood $$\ell$$, $$\mathrm{AIC} = 2k - 2\ell$$ and
+$$\mathrm{BIC} = k \ln n - 2\ell$$.
 
-Between the empirical and fitted distribution functions, Kolmogorov's distance is $$\sup_x \lvert F_n - F \rvert$$,
-$$L^1 = \int \lvert F_n - F \rvert\, dx$$, $$L^2 = (\int (F_n - F)^2\, dx)^{1/2}$$, and Anderson and Darling's is
+Between the empirical and fitted distribution functions, Kolmogorov's distance is
+$$\sup_x \lvert F_n - F \rvert$$, $$L^1 = \int \lvert F_n - F \rvert\, dx$$,
+$$L^2 = (\int (F_n - F)^2\, dx)^{1/2}$$, and Anderson and Darling's is
 $$n \int (F_n - F)^2 / (F (1 - F))\, dF$$.
 
-The generalised hyperbolic family (GH) contains the Normal inverse Gaussian (NIG, $$\lambda = -1/2$$) and the hyperbolic
-(HYP, $$\lambda = 1$$), and has Student t, Normal and Variance Gamma (VG) as limits. VG is bilateral Gamma with $$\alpha^+ = \alpha^-$$.
+The generalised hyperbolic family (GH) contains the Normal inverse Gaussian (NIG,
+$$\lambda = -1/2$$) and the hyperbolic (HYP, $$\lambda = 1$$), and has Student t, Normal and
+Variance Gamma (VG) as limits. VG is bilateral Gamma with $$\alpha^+ = \alpha^-$$.
 """
     uses = ("window", "rate")
 
     families = param.ListSelector(
         [OURS, "GH", "Normal"], objects=list(bg.FAMILIES), label="Families drawn"
     )
-    axis = param.Selector(objects={"Linear": "linear", "Log axis": "log"}, label="Axis")
-    tested = param.Selector(default=OURS, objects=list(bg.FAMILIES), label="Family to test")
+    axis: Any = param.Selector(objects={"Linear": "linear", "Log axis": "log"}, label="Axis")
+    tested: Any = param.Selector(default=OURS, objects=list(bg.FAMILIES), label="Family to test")
     draws = param.Integer(199, bounds=(19, 9999), step=100, label="Samples")
     seed = param.Integer(1, bounds=(0, 2**32), label="Seed")
 
@@ -75,10 +78,14 @@ The generalised hyperbolic family (GH) contains the Normal inverse Gaussian (NIG
             self,
             [*top, self.cdf, self.qq, *plots, *self.bootstrap.outputs, self.shapes],
             [
-                *top, grid(self.cdf, self.qq), *plots, self.bootstrap,
-                heading("Are the two shapes equal?"), self.shapes,
+                *top,
+                grid(self.cdf, self.qq),
+                *plots,
+                self.bootstrap,
+                heading("Are the two shapes equal?"),
+                self.shapes,
             ],
-        )  # fmt: skip
+        )
         return [self.section], [self.control("axis"), self.control("families")]
 
     def refresh(self, changed: set[str]) -> None:

@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 
 MAX_SIMULATED = 20_000_000  # returns over all of one bootstrap's samples
 _EXPLANATION = (
-    "Those thresholds assume a law given in advance, and are too lenient for one fitted to the same "
-    "returns. The bootstrap p-value is the share of samples, simulated from the fit and then "
-    "refitted, that lie at least as far from their own fit; below 0.05 it rejects the family. "
-    "Each run fills one row."
+    "Those thresholds assume a law given in advance, and are too lenient for one fitted to the "
+    "same returns. The bootstrap p-value is the share of samples, simulated from the fit and "
+    "then refitted, that lie at least as far from their own fit; below 0.05 it rejects the "
+    "family. Each run fills one row."
 )
 
 
@@ -35,9 +35,12 @@ class BootstrapPanel:
         self.table, self.notes = Table("Is the family rejected?", "tests"), Notes()
         self.outputs = [self.table, self.notes]
         run = button(
-            "Run the bootstrap", self.run, variant="contained", sizing_mode="stretch_width",
+            "Run the bootstrap",
+            self.run,
+            variant="contained",
+            sizing_mode="stretch_width",
             margin=(11, 0),
-        )  # fmt: skip
+        )
         controls = grid(*map(page.control, ("tested", "draws", "seed")), run, least=150)
         self._view = stack(self.table, controls, self.task, self.notes, margin=(8, 0, 0, 0))
 
@@ -57,16 +60,21 @@ class BootstrapPanel:
             )
             return
         test = partial(
-            bg.bootstrap_test, page.state.window, page.tested, draws=page.draws, rng=page.seed,
+            bg.bootstrap_test,
+            page.state.window,
+            page.tested,
+            draws=page.draws,
+            rng=page.seed,
             rate=page.state.period_rate,
-        )  # fmt: skip
+        )
         label = f"Simulating and refitting {page.draws:,} {page.tested} samples…"
         self.task.start(label, lambda progress: test(progress=progress), self._add)
 
     def script(self) -> str:
         page = self._page
         return "".join(
-            f"test = bg.bootstrap_test(history, {family!r}, draws={page.draws}, rng={page.seed}, rate=rate)\n"
+            f"test = bg.bootstrap_test(history, {family!r}, draws={page.draws}, "
+            f"rng={page.seed}, rate=rate)\n"
             "print(test.family, test.pvalues, test.thresholds(0.05), sep='\\n')\n"
             for family in self.results
         )
@@ -76,7 +84,8 @@ class BootstrapPanel:
         self._show()
 
     def _show(self) -> None:
-        thresholds = bg.kolmogorov_thresholds(len(self._comparison.returns))
+        n = len(self._comparison.returns)
+        thresholds = bg.kolmogorov_thresholds(n)
         distances = self._comparison.table.sort_values("aic")["kolmogorov"].dropna()
         rows = {}
         for family, distance in distances.items():
@@ -101,7 +110,7 @@ class BootstrapPanel:
         )
         self.notes.show(
             [
-                f"The paper's thresholds for {len(self._comparison.returns):,} returns are {listed}.",
+                f"The paper's thresholds for {n:,} returns are {listed}.",
                 _EXPLANATION,
                 *(
                     f"{family}: {test.n_failed:,} samples could not be refitted and are left out."

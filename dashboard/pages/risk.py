@@ -1,6 +1,7 @@
 """Risk and stability: value at risk, its backtest, and the fit through time."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -35,20 +36,22 @@ class RiskPage(Page):
         "clusters, so look for exceedances that come in bursts."
     )
     formula = r"""
-With $$p = 1 - \text{level}$$ and $$q$$ the $$p$$-quantile of the log return $$X$$ over the horizon, the value at risk is $$-q$$ and
-the expected shortfall is $$-E[X;\, X \le q]\,/\,p$$, where
+With $$p = 1 - \text{level}$$ and $$q$$ the $$p$$-quantile of the log return $$X$$ over the
+horizon, the value at risk is $$-q$$ and the expected shortfall is $$-E[X;\, X \le q]\,/\,p$$, where
 
-$$\displaystyle E[X;\, X \le q] = \frac{\alpha^+}{\lambda^+} F(q;\, \alpha^+ + 1) - \frac{\alpha^-}{\lambda^-} F(q;\, \alpha^- + 1).$$
+$$\displaystyle E[X;\, X \le q] = \frac{\alpha^+}{\lambda^+} F(q;\, \alpha^+ + 1)
+- \frac{\alpha^-}{\lambda^-} F(q;\, \alpha^- + 1).$$
 
-Kupiec's likelihood ratio tests whether exceedances have chance $$p$$. Christoffersen's tests whether that chance is the same
-after an exceedance as after none. Each is $$\chi^2_1$$ in large samples, and their sum is $$\chi^2_2$$.
+Kupiec's likelihood ratio tests whether exceedances have chance $$p$$. Christoffersen's tests
+whether that chance is the same after an exceedance as after none. Each is $$\chi^2_1$$ in large
+samples, and their sum is $$\chi^2_2$$.
 """
 
     level = param.Number(99.0, bounds=(50, 99.999), step=0.5, label="Level (%)")
     horizon = param.Integer(1, bounds=(1, 10_000), label="Horizon ({periods})")
     length = param.Integer(250, bounds=(_SHORTEST, 10_000), step=50, label="Window ({periods})")
     step = param.Integer(1, bounds=(1, 10_000), label="Refit every ({periods})")
-    marked = param.Selector(
+    marked: Any = param.Selector(
         objects=["Bilateral Gamma", "Normal", "Historical"], label="Mark exceedances of"
     )
 
@@ -140,7 +143,8 @@ after an exceedance as after none. Each is $$\chi^2_1$$ in large samples, and th
         self.remarks.show(
             [
                 f"Over {self._periods(self.horizon)} the loss exceeds the value at risk with a "
-                f"chance of {100 - self.level:.6g}%; the expected shortfall is its mean when it does.",
+                f"chance of {100 - self.level:.6g}%. "
+                "The expected shortfall is its mean when it does.",
                 "The sample is too short for a historical figure."
                 if table.isna().any(axis=None)
                 else None,
@@ -184,30 +188,34 @@ after an exceedance as after none. Each is $$\chi^2_1$$ in large samples, and th
         self.tests.show(shown, formats, marked=0)
         self.notes.show(self._caveats(rolling, backtest, table["expected"].iloc[0]))
 
-    def _caveats(self, rolling: bg.RollingFit, backtest: bg.Backtest, expected: float) -> list[str]:
-        at_boundary, failed = (
-            (rolling.table["boundary"] != "").sum(),
-            (rolling.table["n"] == 0).sum(),
-        )
-        notes = {
-            f"These data are too short for a window of {self.length:,}, so it is {rolling.window:,}.":
-                rolling.window != self.length,
-            f"The law is refitted every {self._periods(rolling.step)}, which makes "
-            f"{len(rolling.table):,} windows; the dashboard fits from 2 to about {MAX_WINDOWS}.":
-                rolling.step != self.step,
-            f"The backtest's horizon is {self._periods(backtest.horizon)}, the longest that leaves "
-            f"{_FEWEST_BLOCKS} blocks in a window and after it.":
-                backtest.horizon != self.horizon,
-            "With fewer than 5 exceedances expected, the p-values are only a rough guide.":
-                round(expected, 6) < 5,
-            f"Zero returns ({rolling.n_zeros:,}) are left out, like holidays.": rolling.n_zeros,
-            f"Windows at a boundary, such as the Normal limit ({at_boundary:,}), have no interval "
-            "and can run off the plots below.": at_boundary,
-            f"Windows that could not be fitted ({failed:,}) give no forecast.": failed,
-            "Long series are drawn in outline; the tests use every return.":
-                len(backtest.returns) > 2000,
-        }  # fmt: skip
-        return [note for note, applies in notes.items() if applies]
+    def _caveats(
+        self, rolling: bg.RollingFit, backtest: bg.Backtest, expected: float
+    ) -> Iterator[str]:
+        if rolling.window != self.length:
+            yield f"The data are too short for this window, so it is {rolling.window:,}."
+        if rolling.step != self.step:
+            yield (
+                f"The law is refitted every {self._periods(rolling.step)}, since the dashboard "
+                f"fits from 2 to about {MAX_WINDOWS} windows."
+            )
+        if backtest.horizon != self.horizon:
+            yield (
+                f"The backtest's horizon is {self._periods(backtest.horizon)}, the longest that "
+                f"leaves {_FEWEST_BLOCKS} blocks in a window and after it."
+            )
+        if round(expected, 6) < 5:
+            yield "With fewer than 5 exceedances expected, the p-values are only a rough guide."
+        if rolling.n_zeros:
+            yield f"Zero returns ({rolling.n_zeros:,}) are left out, like holidays."
+        if at_boundary := (rolling.table["boundary"] != "").sum():
+            yield (
+                f"Of the {len(rolling.table):,} fits, {at_boundary:,} lie at a boundary such as "
+                "the Normal limit. They have no interval, and can run off the plots below."
+            )
+        if failed := (rolling.table["n"] == 0).sum():
+            yield f"Windows that could not be fitted ({failed:,}) give no forecast."
+        if len(backtest.returns) > 2000:
+            yield "Long series are drawn in outline; the tests use every return."
 
     def _periods(self, count: int) -> str:
         return f"{count:,} {self.state.period}{'s' * (count > 1)}"
@@ -225,8 +233,8 @@ def verdict(row: pd.Series) -> str:
     else:
         timing = "Christoffersen's test, which sees only adjacent periods, finds no dependence."
     return (
-        f"Bilateral Gamma has {hits:,} exceedance{'s' * (hits != 1)} in {int(row['n']):,} forecasts "
-        f"against {expected:,.1f} expected, {rate}. {timing}"
+        f"Bilateral Gamma has {hits:,} exceedance{'s' * (hits != 1)} in {int(row['n']):,} "
+        f"forecasts against {expected:,.1f} expected, {rate}. {timing}"
     )
 
 

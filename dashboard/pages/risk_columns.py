@@ -40,7 +40,7 @@ class ManySeries:
             frame.drop(columns="Boundary").assign(Note=fits["note"].to_numpy()), formats
         )
         # A series that the reader left out has no row, so its note must not be the one cut.
-        ordered = sorted(notes, key=lambda note: not note.startswith("Left out"))
+        ordered = sorted(notes, key=lambda note: not note.startswith(("Left out", "Not read")))
         more = len(notes) - _MOST_NOTES
         self.notes.show([*ordered[:_MOST_NOTES], f"And {more:,} more notes." if more > 0 else None])
 

@@ -1,0 +1,14 @@
+def test_overlay_a_family_then_cancel_one_bootstrap_and_finish_another(visit):
+    visitor = visit("page=compare&draws=9999&tested=Normal", figures=5)
+    visitor.sees("Bilateral Gamma is not the winner")
+    visitor.page.get_by_role("checkbox", name="NIG").check()
+    visitor.until(lambda: "NIG" in visitor.figure("Density")["layers"])
+
+    visitor.click("Run the bootstrap")
+    visitor.click("Cancel")
+    visitor.sees("Cancelled.")
+
+    visitor.type("Samples", 39)
+    visitor.until(lambda: "draws=39" in visitor.page.url)
+    visitor.click("Run the bootstrap")
+    visitor.page.get_by_role("cell", name="0.0250", exact=True).first.wait_for()

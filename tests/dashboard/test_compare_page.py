@@ -1,0 +1,63 @@
+import numpy as np
+import pandas as pd
+import pytest
+from bgamma_dashboard.pages import compare_tests
+from bgamma_dashboard.pages.compare import ComparePage, verdict
+from bgamma_dashboard.state import Source
+from synthetic import price_file
+
+import bgamma_core as bg
+
+
+@pytest.fixture(scope="module")
+def page():
+    return ComparePage(draws=19, tested="Normal")
+
+
+def test_the_dax_ranking_says_that_bilateral_gamma_does_not_win(page):
+    assert page.ranking.frame["Family"].tolist()[:2] == ["HYP", "Bilateral Gamma"]
+    assert "not the winner" in page.verdict.html and "0.7 behind" in page.verdict.html
+    assert "14.93" in page.shapes.html
+    rejected = page.bootstrap.table.frame["By the paper's thresholds"]
+    assert rejected[["GH", "Normal"]].tolist() == ["Not rejected", "Rejected at 1%"]
+
+
+@pytest.mark.parametrize("families", [[], list(bg.FAMILIES)])
+def test_any_families_can_be_overlaid(page, families):
+    assert page.change(families=families)
+    for plot in (page.density, page.cdf, page.qq, page.gaps):
+        assert {layer.label for layer in plot.figure} & set(bg.FAMILIES) == set(families)
+    widest = {layer.label: np.abs(layer["y"]).max() for layer in page.gaps.figure}
+    for family in families:
+        assert widest[family] == pytest.approx(page.ranking.frame["Kolmogorov"][family])
+
+
+def test_the_script_repeats_the_bootstrap_and_a_new_seed_clears_it(page, capsys):
+    page.bootstrap.run()
+    row = page.bootstrap.table.frame.loc["Normal"]
+    assert row["Bootstrap p"] == 0.05
+    exec(page.state.script() + page.bootstrap.script(), {})
+    assert f"{row['Bootstrap 5% threshold']:.6f}" in capsys.readouterr().out
+    assert page.change(seed=2)
+    assert page.bootstrap.table.frame["Bootstrap p"].isna().all()
+
+
+def test_too_large_a_bootstrap_is_refused(page, monkeypatch):
+    monkeypatch.setattr(compare_tests, "MAX_SIMULATED", 1000)
+    page.bootstrap.run()
+    assert "too many" in page.bootstrap.task.message.text
+
+
+def test_results_follow_the_data_and_leave_the_report_meanwhile(page):
+    page.section.clear()
+    assert page.ranking not in page.outputs
+    content = price_file(np.r_[bg.PAPER_LAW.rvs(20, rng=1), 0])
+    page.state.apply(source=Source.from_file(content, "synthetic.csv", {}))
+    assert page.outputs.count(page.ranking) == 1
+    assert "Zero returns (1)" in page.notes.html and "for 20 returns" in page.bootstrap.notes.html
+
+
+def test_the_verdict_when_bilateral_gamma_wins_or_fails():
+    table = pd.DataFrame({"delta_aic": [12.0, 0.0]}, ["NIG", "Bilateral Gamma"])
+    assert verdict(table) == "Bilateral Gamma fits best by AIC, 12.0 ahead of NIG: a decisive gap."
+    assert "could not be fitted" in verdict(table.replace(0.0, np.nan))
