@@ -9,6 +9,7 @@ where D(s) = Li₂(−q e^(−as)) and q = k/(1 − k). The terms of first order
 a large shape would magnify their rounding errors, so they are removed before anything is added.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,7 +21,6 @@ from .._checks import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _SERIES_BELOW = 0.1
-_POWERS = np.arange(18.0, 1, -1)
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,9 @@ class Side:
         """The integral above, for arrays of one shape."""
         short = max(1, abs(self.k)) * self._w(np.minimum(t, tau)) < 0.5
         result = np.empty(tau.shape)
-        result[short] = self._by_quadrature(t[short], tau[short])
-        result[~short] = self._by_dilogarithms(t[~short], tau[~short])
+        for rows, method in ((short, self._by_quadrature), (~short, self._by_dilogarithms)):
+            if rows.any():
+                result[rows] = method(t[rows], tau[rows])
         return result
 
     def _by_dilogarithms(self, t: Array, tau: Array) -> Array:
@@ -79,12 +80,10 @@ class Side:
         far = abs(self.k) * self._w(longer) > 1  # where the linear term outgrows L itself
 
         def L(s: Array) -> Array:
-            return np.where(far, self._log(s), self.excess(s))
+            return np.where(far, self._log(s), self.excess(s)) if far.any() else self.excess(s)
 
-        mean = np.zeros(tau.shape)
-        for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-            u = shorter * (1 + node) / 2
-            mean += weight / 2 * (L(longer + u) - L(u))
+        u = np.outer((1 + _NODES) / 2, shorter)
+        mean = _WEIGHTS @ (L(longer + u) - L(u)) / 2
         return self._w(tau) / self.a * L(t) - shorter * mean
 
     def _w(self, s: Array) -> Array:
@@ -110,4 +109,6 @@ def _beyond_linear(x: Array, direct: Array, order: int) -> Array:
     """The sum of xⁿ/n^order from n = 2: ``direct``, unless x is so small that that cancels."""
     near = np.abs(x) < _SERIES_BELOW
     small = np.where(near, x, 0.0)
-    return np.where(near, small**2 * np.polyval(_POWERS**-order, small), direct)
+    terms = math.ceil(-17 / math.log10(np.abs(small).max(initial=1e-17)))  # for 17 digits
+    powers = np.arange(terms + 1.0, 1, -1)
+    return np.where(near, small**2 * np.polyval(powers**-order, small), direct)

@@ -9,7 +9,7 @@ import param
 
 import bgamma_core as bg
 
-from ..components import Notes, Page, Plot, Readout, Table, grid
+from ..components import Message, Notes, Page, Plot, Readout, Table, grid
 from ..components.controls import FIELD, button, parse_number
 from ..components.text import number
 from ..figures import measure as figures
@@ -41,6 +41,7 @@ $$E_Q[\ln\Lambda_t]$$ the relative entropy. A payoff $$H$$ is worth $$e^{-rT}E_P
     seed = param.Integer(1, bounds=(0, 2**32), label="Seed")
 
     def build(self) -> tuple[list[Any], list[Any]]:
+        self.warning = self.output(Message())
         plots = [self.output(Plot(height=262)) for _ in range(4)]
         self.criterion, self.likelihood, self.entropy, self.price = plots
         self.readout, self.notes = self.output(Readout()), self.output(Notes())
@@ -53,7 +54,7 @@ $$E_Q[\ln\Lambda_t]$$ the relative entropy. A payoff $$H$$ is worth $$e^{-rT}E_P
             "Entropy minimum", lambda: self.change(lam=None), sizing_mode="stretch_width"
         )
         others = map(self.control, ("kind", "strike", "maturity", *self.control_names()))
-        main = [grid(*plots), self.readout, self.notes, self.checks]
+        main = [self.warning, grid(*plots), self.readout, self.notes, self.checks]
         return main, [self._lambda_box, minimum, *others]
 
     def refresh(self, changed: set[str]) -> None:
@@ -112,15 +113,17 @@ $$E_Q[\ln\Lambda_t]$$ the relative entropy. A payoff $$H$$ is worth $$e^{-rT}E_P
                 "Exact price": checks["Exact"][2],
             }
         )
-        self.notes.show(
-            [
+        self.warning.clear()
+        if effective < min(_FEW, self.paths / 10):
+            self.warning.notice(
                 "Λ is so uneven here that its mean rests on paths too rare to be drawn. The "
                 "identities still hold, but the figures from P paths and their errors cannot be "
                 "trusted. Move λ towards the entropy minimum, or shorten the maturity."
-                if effective < min(_FEW, self.paths / 10)
-                else None,
+            )
+        self.notes.show(
+            [
                 "Bands span two standard errors. λ and the option are shared with the Pricing "
-                f"page, where the spot is {state.spot:,.10g}.",
+                f"page, where the spot is {state.spot:,.10g}."
             ]
         )
 

@@ -16,7 +16,7 @@ def test_the_simulations_agree_with_the_exact_values(page):
     assert (abs(checks["Simulated"] - checks["Exact"]) < 3.5 * checks["Standard error"]).all()
     reweighted = next(layer for layer in page.price.figure if layer.label == "P paths × Λ")
     assert reweighted["y"][-1] == checks["Simulated"][2]
-    assert "cannot be trusted" not in page.notes.html
+    assert not page.warning.text
 
 
 def test_the_criterion_levels_off_only_for_equal_shapes(page):
@@ -38,5 +38,5 @@ def test_it_follows_the_state_and_its_script_prints_the_table(page, capsys):
 @pytest.mark.parametrize("lam", [1 + 1e-9, 1e12])
 def test_uneven_weights_are_owned_up_to(page, lam):
     assert page.change(lam=lam)
-    assert "cannot be trusted" in page.notes.html
+    assert "cannot be trusted" in page.warning.text
     assert page.readout.values["Effective paths"] == "0"

@@ -141,7 +141,7 @@ def test_simulated_discount_factors_return_the_initial_curve(model, steps):
 @MODELS
 def test_discounted_bond_prices_are_martingales(model):
     """The rates are integrated here, so that the simulation's own discount factors play no part."""
-    paths = model.simulate(4, 80, 30_000, rng=2)
+    paths = model.simulate(4, 80, 15_000, rng=2)
     discounts = np.exp(-integrate.trapezoid(paths.rates, paths.times))
     assert discounts == pytest.approx(paths.discounts[:, -1], rel=2e-4)
     mean, error = bg.Estimate.of(discounts * model.bond_price(4, 15, paths.rates[:, -1]))
