@@ -109,7 +109,7 @@ def _choose_order(
     example = np.concatenate(list(columns.values()))[differ(orders).argmax()]
     if "YMD" in orders:
         # A two-digit year comes last unless the date is packed, or that would trade on Sundays.
-        sundays = {o: (pd.DatetimeIndex(flat(o)).dayofweek == 6).any() for o in orders}
+        sundays = {o: (pd.DatetimeIndex(flat(o)).day_of_week == 6).any() for o in orders}
         others = [order for order in orders if order != "YMD"]
         first = example.isdigit() or all(sundays[order] for order in others)
         dashed = re.fullmatch(r"\d\d-\d\d-\d\d", example)

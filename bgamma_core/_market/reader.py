@@ -86,6 +86,7 @@ def read_chain(
         rows, today = terms.one_day(rows, today, notes)
         rows = _with_expiries(rows, today)
         rows = rows.assign(kind=settle_kinds(rows, kind, notes))
+        terms.check_sheets_differ(rows)
         rows = terms.one_snapshot(rows, notes)
         if spot is None and (spot := terms.spot_in(rows, notes)) is None:
             raise terms.missing_spot(rows)
@@ -178,7 +179,7 @@ def _rows(
     if len(parts) == 2:
         for position, part in zip(("left", "right"), parts, strict=True):
             part["kind"] = part["kind"].replace("", position)
-    rows = pd.concat(parts)
+    rows = pd.concat(parts).assign(sheet=title)
     if "spot" in facts:
         rows["spot"] = rows["spot"].fillna(reader.parse([facts["spot"]]).values[0])
     used = {name: quote(table.name(i)) for name, i in sides[0].columns.items()}
@@ -199,7 +200,7 @@ def _with_dates(
     needed = {
         "expiry": rows["symbol_expiry"].isna().any(),
         "quote_date": today is None or rows["quote_date"].nunique() > 1,
-        "last_trade": today is None and not rows["quote_date"].any(),
+        "last_trade": today is None and rows["quote_date"].replace("", None).nunique() != 1,
     }
     if expiry is not None and rows["expiry"].nunique() == 1:
         needed["expiry"] = False
@@ -213,6 +214,8 @@ def _with_dates(
     blank = np.full(len(rows), np.datetime64("NaT", "us"))
     rows = rows.assign(stamp=rows["quote_date"], **{name: days.get(name, blank) for name in needed})
     rows["expiry"] = rows["symbol_expiry"].fillna(rows["expiry"])
+    if rows["expiry"].nunique() > 1 and (rows["quote_date"] == rows["expiry"]).all():
+        rows["quote_date"] = blank  # a column called "date" that holds the expiry
     if expiry is None:
         return rows
     if rows["expiry"].nunique() > 1 or rows["countdown"].nunique() > 1:

@@ -7,6 +7,7 @@ a part that is Normal (scale 0) or absent (variance 0).
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from .gauss_newton import Point, minimise
 _LEAST_VARIANCE, _MOST_VARIANCE = 1e-5, 1e4
 _LEAST_SCALE, _MOST_SCALE = 1e-3, 100.0
 _LEAST_UP_RATE = 1.05  # at 1 the forward is infinite
-_MOST_LAMBDA = 1e7
+_MOST_LAMBDA = 1e8
 _STEP = 1e-6
 
 
@@ -108,19 +109,30 @@ def fit_bilateral_gamma(smile: Smile, nested: BilateralGamma, hint: Found | None
 
 def fit_lambda(smile: Smile, historical: BilateralGamma) -> Found:
     """The best Q_λ with the shapes of a law per year."""
-    least = max(least_lambda(historical) * (1 + 1e-9), _LEAST_UP_RATE)
-    grid = np.linspace(math.log(least), math.log(max(_MOST_LAMBDA, 10 * least)), 17)
+    low = math.log(max(least_lambda(historical) * (1 + 1e-9), _LEAST_UP_RATE))
+    high = max(math.log(_MOST_LAMBDA), low + 1)
 
+    def law_at(log_lambda: float) -> Parameters:
+        return Parameters(*map(float, martingale_parameters(historical, math.exp(log_lambda))))
+
+    @cache
     def squares(log_lambda: float) -> float:
         smile.check()
-        law = Parameters(*map(float, martingale_parameters(historical, math.exp(log_lambda))))
-        return float(np.sum((smile.vols(smile.values(law)) - smile.vol) ** 2))
+        return float(np.sum((smile.vols(smile.values(law_at(log_lambda))) - smile.vol) ** 2))
 
-    # Every volatility falls as λ grows, so a coarse grid brackets the best.
-    best = int(np.argmin([squares(point) for point in grid]))
-    bracket = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    # Every volatility falls as λ grows: walk downhill from the λ that gives the quotes' variance.
+    grid = np.linspace(low, high, 41).tolist()
+    i = int(
+        np.argmin([abs(2 * math.log(law_at(x).std()) - math.log(smile.variance)) for x in grid])
+    )
+    while True:
+        around = [j for j in (i, i - 1, i + 1) if 0 <= j < len(grid)]
+        if (best := min(around, key=lambda j: squares(grid[j]))) == i:
+            break
+        i = best
+    bracket = grid[min(around)], grid[max(around)]
     result = optimize.minimize_scalar(squares, bounds=bracket, options={"xatol": 1e-9})
-    at_limit = np.abs(grid[[0, -1]] - result.x).min() < 1e-4
+    at_limit = min(result.x - low, high - result.x) < 1e-4
     law = martingale_law(historical, math.exp(result.x))
     return Found(law, "λ at its limit" if at_limit else "", bool(result.success))
 

@@ -7,6 +7,7 @@ from .._reading.wording import count, quote, quote_some
 from .chain import DAYS_A_YEAR
 from .forwards import pairs_near_the_money, parity_line
 
+_OPTION = ["expiry", "kind", "strike", "root", "symbol"]  # CBOE has a symbol for each exchange
 _MOST_SERIES = 20
 _LONG_WEEKEND = pd.Timedelta(days=4)
 _SPOT_RANGE = 1.05  # within which a column's values can all be one day's spot
@@ -95,18 +96,28 @@ def _implied_day(rows: pd.DataFrame, notes: list[str]) -> pd.Timestamp:
     return traded
 
 
+def check_sheets_differ(rows: pd.DataFrame) -> None:
+    """Sheets that hold the same options are different days or assets, not parts of one chain."""
+    if rows["sheet"].nunique() > 1 and rows.groupby(_OPTION)["sheet"].nunique().max() > 1:
+        sheets = list(rows["sheet"].unique())
+        raise ReadError(
+            f"The same options are on several sheets. Pass sheet as one of {quote_some(sheets)}.",
+            "sheet",
+            sheets,
+        )
+
+
 def one_snapshot(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Each option once, where a file repeats them through the day."""
-    option = ["expiry", "kind", "strike", "root", "symbol"]  # CBOE has a symbol for each exchange
-    if rows.duplicated(option).sum() > rows.duplicated([*option, "stamp"]).sum():
-        rows = rows[rows["stamp"] == rows.groupby(option)["stamp"].transform("last")]
+    if rows.duplicated(_OPTION).sum() > rows.duplicated([*_OPTION, "stamp"]).sum():
+        rows = rows[rows["stamp"] == rows.groupby(_OPTION)["stamp"].transform("last")]
         notes.append(
             "The file quotes options at several times. Each one's last row is used, such as that "
             f"of {quote(rows['stamp'].iloc[-1])}."
         )
     # Twice is usual: SPX and SPXW share dates.
-    distinct = rows.drop_duplicates([*option, "bid", "ask", "price"])
-    if (copies := len(distinct) / distinct.groupby(option).ngroups) > 2:
+    distinct = rows.drop_duplicates([*_OPTION, "bid", "ask", "price"])
+    if (copies := len(distinct) / distinct.groupby(_OPTION).ngroups) > 2:
         raise ReadError(
             f"Each option has about {copies:.0f} different prices, so the file may hold several "
             "days, expiries or underlyings. Name the column that tells them apart 'date', 'expiry' "

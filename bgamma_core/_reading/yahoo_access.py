@@ -31,7 +31,7 @@ class DownloadError(DataError):
 
     Attributes:
         reason: "unknown_ticker", "empty_range", "rate_limit", "no_network", "timeout" or
-            "unavailable".
+            "unavailable"; for an option chain, also "no_options".
     """
 
     def __init__(self, message: str, reason: str = "unavailable") -> None:

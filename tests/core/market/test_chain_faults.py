@@ -41,6 +41,16 @@ def test_days_in_an_unknown_column_are_not_mixed():
     refusal("".join(days), "3 different prices", **BOTH)
 
 
+def test_sheets_of_the_same_options_are_not_mixed(tmp_path):
+    with pd.ExcelWriter(tmp_path / "days.xlsx") as workbook:
+        for day in ("Thursday", "Friday"):
+            QUOTES.to_excel(workbook, sheet_name=day)
+    assert refusal(tmp_path / "days.xlsx", "several sheets", **BOTH).choices == (
+        "Thursday",
+        "Friday",
+    )
+
+
 def test_one_of_several_underlyings_must_be_chosen():
     text = tidy("symbol,last", lambda q: f"{occ(q, 'ABC')},{q.price + 1}")
     text += tidy("symbol,last", lambda q: f"{occ(q, 'XYZW' if q.days < 99 else 'XYZ')},{q.price}")
@@ -52,6 +62,12 @@ def test_ambiguous_dates_are_asked_about():
     text = tidy(HEADER, lambda q: f"0{6 + (q.days > 99)}/08/2024,{q.kind},{q.strike},{q.price}")
     assert refusal(text, "day first or month first", **BOTH).option == "date_order"
     assert bg.read_chain(text, date_order="MDY", **BOTH).expiries[0] == pd.Timestamp("2024-06-08")
+
+
+@pytest.mark.parametrize("style", ["%d/%m/%y", "%d.%m.%y", "%d%b%y", "%y%m%d"])
+def test_two_digit_years(style):
+    text = tidy(HEADER, lambda q: f"{q.expiry:{style}},{q.kind},{q.strike},{q.price}")
+    assert_is_sample(bg.read_chain(text, **BOTH))
 
 
 @pytest.mark.parametrize("style", ["%b %Y", "%Y-%m", "%Y%m", "%b %d"])

@@ -76,6 +76,13 @@ LAYOUTS = {
         ),
         {"spot": SPOT},
     ),
+    "yfinance, with the expiry called date": (
+        tidy(
+            "contractSymbol,lastTradeDate,bid,ask,date",
+            lambda q: f"{occ(q)},2024-04-12 3:59PM EDT,{q.bid},{q.ask},{q.expiry:%Y-%m-%d}",
+        ),
+        {"spot": SPOT},
+    ),
     "OptionsDX": (
         wide(
             "[QUOTE_UNIXTIME], [QUOTE_READTIME], [QUOTE_DATE], [UNDERLYING_LAST], [EXPIRE_DATE], "
