@@ -1,0 +1,184 @@
+"""Figures of a calibration to an option chain. ``expiry`` is a date from its table."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+
+import bgamma_core as bg
+
+from .pricing import density_points
+from .style import GREY, STYLES, dots, figure, line, log_ticks, padded, style_of
+
+# A model's name in a calibration → its style, and the ending of its columns.
+_MODELS = {
+    "Black–Scholes": ("Normal", "_bs"),
+    "Variance Gamma": ("VG", "_vg"),
+    "Bilateral Gamma": ("Bilateral Gamma", ""),
+}
+_VOLATILITY = "Implied volatility (% a year)"
+
+
+def market_smile(calibration: bg.Calibration, expiry: Any, *, rivals: bool = True) -> hv.Overlay:
+    """One expiry's quotes, with bars from bid to ask, and the models' smiles."""
+    quotes = _quotes(calibration, expiry)
+    strike, vol = quotes["strike"].to_numpy(), 100 * quotes["vol"].to_numpy()
+    grid = np.linspace(strike[0], strike[-1], 121)
+    layers = [
+        line(*_bars(strike, quotes["bid_vol"], quotes["ask_vol"], 0), color=GREY, line_width=1.6),
+        dots(strike, vol, _quote_label(quotes), name="market", color=GREY, size=_size(quotes)),
+    ]
+    low, high = vol.min(), vol.max()
+    for model, (style, _) in _models(rivals).items():
+        fitted = 100 * calibration.smile(expiry, grid, model)
+        fitted = np.where(np.isfinite(fitted) & (fitted > 0), fitted, np.nan)
+        layers.append(line(grid, fitted, model, name=model, **style_of(style)))
+        # A model that misses badly stays in view, but must not flatten the quotes.
+        seen = np.clip(np.nan_to_num(fitted, nan=low), vol.min() / 2, 1.5 * vol.max())
+        low, high = min(low, seen.min()), max(high, seen.max())
+    spread = 100 * (quotes["ask_vol"] - quotes["bid_vol"]).clip(upper=0.1).fillna(0).median()
+    low, high = padded(low - spread, high + max(spread, 0.05))
+    return figure(layers, f"Smile {_when(calibration, expiry)}", "Strike", _VOLATILITY,
+                  xlim=padded(strike[0], strike[-1], 0.03), ylim=(max(low, 0), high),
+                  **_legend_above())  # fmt: skip
+
+
+def smile_residuals(calibration: bg.Calibration, expiry: Any, *, rivals: bool = True) -> hv.Overlay:
+    """Model less market at each strike. A dot on its bar is a price inside the spread.
+
+    Black–Scholes is left out, since its errors would dwarf the others.
+    """
+    quotes = _quotes(calibration, expiry)
+    strike, vol = quotes["strike"].to_numpy(), quotes["vol"].to_numpy()
+    xlim = padded(strike[0], strike[-1], 0.03)
+    bars = _bars(strike, quotes["bid_vol"], quotes["ask_vol"], vol)
+    layers = [
+        line(xlim, (0, 0), color=GREY, line_width=1),
+        line(*bars, color=GREY, line_width=1.6, alpha=0.6),
+    ]
+    reach = max(np.median(np.nan_to_num(np.abs(bars[1]))) * 1.5, 0.01)
+    for model, (style, ending) in _models(rivals).items():
+        if ending != "_bs":
+            error = 100 * (quotes[f"model_vol{ending}"].to_numpy() - vol)
+            marker = "triangle" if ending else "circle"
+            look: dict[str, Any] = {
+                "color": STYLES[style][0],
+                "marker": marker,
+                "size": _size(quotes) + 2,
+            }
+            layers.append(dots(strike, error, model, **look))
+            reach = max(reach, np.abs(error).max())
+    return figure(layers, "Model less market", "Strike", "Volatility points", xlim=xlim,
+                  ylim=padded(-reach, reach), **_legend_above())  # fmt: skip
+
+
+def all_smiles(calibration: bg.Calibration, expiry: Any = None) -> hv.Overlay:
+    """Every expiry's quotes and fitted smile, with one of them picked out."""
+    quotes, color = calibration.quotes, STYLES["Bilateral Gamma"][0]
+    x = 100 * quotes["strike"] / quotes["forward"]
+    market, model = 100 * quotes["vol"], 100 * quotes["model_vol"]
+    # One curve with gaps draws much faster than many curves.
+    gaps = np.flatnonzero(np.diff(quotes["maturity"])) + 1
+    curves = np.insert(x.to_numpy(), gaps, np.nan), np.insert(model.to_numpy(), gaps, np.nan)
+    layers = [
+        dots(x, market, "Market", color=GREY, size=3),
+        line(*curves, "Fitted", color=color, line_width=1),
+    ]
+    if expiry is not None:
+        rows = _quotes(calibration, expiry).index
+        layers.append(line(x[rows], model[rows], "Expiry shown", color=color, line_width=3.5))
+    ylim = padded(min(market.min(), model.min()), max(market.max(), model.quantile(0.9)))
+    return figure(layers, "All expiries", "Strike (% of the forward)", "Volatility (% a year)",
+                  xlim=padded(x.min(), x.max(), 0.03), ylim=ylim, **_legend_above())  # fmt: skip
+
+
+def implied_density(
+    calibration: bg.Calibration,
+    expiry: Any,
+    historical: bg.BilateralGamma | None = None,
+    periods_per_year: float = 252,
+) -> hv.Overlay:
+    """The implied density of the log return over the forward, and that of a law per period."""
+    law, shift = calibration.log_return(expiry)
+    x, y = density_points(law)
+    curves = {"Implied by the options": (x + 100 * shift, y, "Q")}
+    if historical is not None:
+        periods = periods_per_year * calibration.table.loc[pd.Timestamp(expiry), "maturity"]
+        curves = {"Historical": (*density_points(historical.at(periods)), "P"), **curves}
+    layers = [line(x, y, label, **style_of(name)) for label, (x, y, name) in curves.items()]
+    # A pole, or a law far narrower than the other, may run off the top.
+    peaks = [float(np.sort(y)[-4]) for _, y, _ in curves.values()]
+    top = 1.12 * min(max(peaks), 4 * min(peaks))
+    return figure(layers, "Density at expiry", "Log return, net of interest (%)",
+                  "Density (per % point)", ylim=(0, top), **_legend_above())  # fmt: skip
+
+
+def parameters_by_expiry(calibration: bg.Calibration, which: str = "alpha") -> hv.Overlay:
+    """The shapes (``"alpha"``) or rates (``"lambda"``). A Lévy process would keep them level.
+
+    Where a part has reached a boundary its parameters are not estimates, and are left out.
+    """
+    if which not in ("alpha", "lambda"):
+        raise ValueError(f"which must be 'alpha' or 'lambda', not {which!r}.")
+    table, symbol = calibration.table, "α" if which == "alpha" else "λ"
+    days, layers, shown = _days(calibration).to_numpy(), [], []
+    for side, sign, style in (("plus", "⁺", "Up"), ("minus", "⁻", "Down")):
+        at_limit = table["boundary"].str.contains(style.lower())
+        values = table[f"{which}_{side}"].mask(at_limit).to_numpy()
+        marker = "circle" if side == "plus" else "square"
+        layers += [
+            line(days, values, line_width=1.5, **style_of(style)),
+            dots(days, values, f"{symbol}{sign} ({style.lower()})", color=STYLES[style][0],
+                 marker=marker, size=7),
+        ]  # fmt: skip
+        shown += values[np.isfinite(values)].tolist()
+    low, high = min(shown, default=1) / 2, max(shown, default=1) * 2
+    limited = table["boundary"].str.contains("up|down").any()
+    xlim = days[0] / 1.25, days[-1] * 1.25
+    title = ("Shapes α" if which == "alpha" else "Tail rates λ") + " by expiry"
+    return figure(
+        layers, title + " (boundary values left out)" * bool(limited), "Days to expiry (log scale)",
+        ("α per year" if which == "alpha" else "λ") + " (log scale)", logx=True, logy=True,
+        xlim=xlim, ylim=(low, high), xticks=log_ticks(*xlim), yticks=log_ticks(low, high),
+        xformatter="%.6g", yformatter="%.6g", **_legend_above(),
+    )  # fmt: skip
+
+
+def _legend_above() -> dict[str, Any]:
+    """A smile can fill any corner."""
+    look = {"orientation": "horizontal", "location": "left"}
+    return {"legend": "top", "legend_opts": look}
+
+
+def _models(rivals: bool) -> dict[str, tuple[str, str]]:
+    return {name: model for name, model in _MODELS.items() if rivals or not model[1]}
+
+
+def _quotes(calibration: bg.Calibration, expiry: Any) -> pd.DataFrame:
+    calibration.law(expiry)  # refuses an unknown expiry, and names the known ones
+    return calibration.quotes[calibration.quotes["expiry"] == pd.Timestamp(expiry)]
+
+
+def _days(calibration: bg.Calibration) -> pd.Series:
+    return 365 * calibration.table["maturity"]
+
+
+def _when(calibration: bg.Calibration, expiry: Any) -> str:
+    day = pd.Timestamp(expiry)
+    days = f"{_days(calibration)[day]:,.0f}"
+    return f"at {day.day} {day:%b %Y}, {days} day{'s' * (days != '1')} away"
+
+
+def _quote_label(quotes: pd.DataFrame) -> str:
+    return "Mid, with bid to ask" if quotes["bid"].notna().any() else "Market price"
+
+
+def _size(quotes: pd.DataFrame) -> int:
+    return 5 if len(quotes) < 60 else 3
+
+
+def _bars(strike: np.ndarray, bid: pd.Series, ask: pd.Series, less: Any) -> tuple[Any, Any]:
+    """Upright strokes as one curve with gaps, in volatility points."""
+    ends = [100 * (np.minimum(side.to_numpy(), 10) - less) for side in (bid, ask)]
+    return np.repeat(strike, 3), np.column_stack([*ends, np.full(len(strike), np.nan)]).ravel()

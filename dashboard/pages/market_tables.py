@@ -1,0 +1,63 @@
+"""A calibration's tables, in the words and units of the page."""
+
+import pandas as pd
+
+import bgamma_core as bg
+
+from ..components import Table
+from ..components.text import Format, number
+
+_PARAMETERS = {"α⁺": "alpha_plus", "λ⁺": "lambda_plus", "α⁻": "alpha_minus", "λ⁻": "lambda_minus"}
+_ERRORS = {"Error": "rmse_vol", "VG error": "rmse_vol_vg", "BS error": "rmse_vol_bs"}
+_INSIDE = "Inside bid–ask (%)"
+
+
+def show_fits(table: Table, calibration: bg.Calibration, expiry: pd.Timestamp) -> None:
+    fits = calibration.table
+    columns = {
+        "Expiry": fits.index,
+        "Quotes": fits["n_quotes"],
+        **{symbol: fits[name] for symbol, name in _PARAMETERS.items()},
+        **{label: 100 * fits[name] for label, name in _ERRORS.items()},
+        _INSIDE: 100 * fits["inside_spread"],
+        "Boundary": fits["boundary"].where(fits["converged"], "not converged").replace("", None),
+    }
+    formats: dict[str, Format] = dict.fromkeys(_PARAMETERS, _parameter)
+    formats |= dict.fromkeys(_ERRORS, ".3f") | {_INSIDE: ".0f"}
+    table.show(pd.DataFrame(columns, index=fits.index), formats, marked=expiry)
+
+
+def show_models(table: Table, calibration: bg.Calibration) -> None:
+    models = calibration.comparison
+    columns = {
+        "Model": models.index,
+        "Parameters": models["n_params"],
+        "Error": 100 * models["rmse_vol"],
+        _INSIDE: 100 * models["inside_spread"],
+    }
+    table.show(pd.DataFrame(columns), {"Error": ".3f", _INSIDE: ".0f"})
+
+
+def show_counts(table: Table, calibration: bg.Calibration) -> None:
+    dropped = calibration.selection.counts
+    fates = ["Used", *(f"Dropped: {reason}" for reason in dropped.index)]
+    table.show(pd.DataFrame({"Fate": fates, "Quotes": [len(calibration.quotes), *dropped]}))
+
+
+def show_forwards(table: Table, calibration: bg.Calibration) -> None:
+    forwards = calibration.selection.forwards
+    columns = {
+        "Expiry": forwards.index,
+        "Forward": forwards["forward"],
+        "Discount factor": forwards["discount"],
+        "Rate (% a year)": 100 * forwards["rate"],
+        "Dividend (% a year)": 100 * forwards["dividend"],
+        "From": forwards["source"],
+    }
+    formats: dict[str, Format] = {"Forward": lambda value: number(value, 6)}
+    formats |= {"Discount factor": ".5f", "Rate (% a year)": "z.2f", "Dividend (% a year)": "z.2f"}
+    table.show(pd.DataFrame(columns), formats)
+
+
+def _parameter(value: float) -> str:
+    return number(value, 3) if value < 1e5 else f"{value:.1e}".replace("e+0", "e").replace("+", "")

@@ -1,0 +1,24 @@
+import pytest
+
+import bgamma_core as bg
+
+
+def test_an_uploaded_chain_replaces_the_synthetic_one(visit):
+    visitor = visit("page=market", figures=6)
+    visitor.sees("Synthetic quotes")
+
+    chain = bg.synthetic_chain(spot=4000, days=(30, 91))
+    table = chain.quotes[["expiry", "kind", "strike", "bid", "ask"]].assign(date="2025-01-03")
+    visitor.upload("made-up.csv", table.to_csv(index=False).encode())
+    visitor.sees("does not hold the price of the underlying")
+    visitor.type("Spot", 4000)
+    visitor.until(lambda: visitor.reading("Chain") == "made-up")
+
+    visitor.page.get_by_role("combobox", name="Expiry").click()
+    visitor.page.get_by_text("2025-02-02 (30 d)").click()
+    visitor.until(lambda: any("30 days" in figure["title"] for figure in visitor.figures()))
+    quotes = bg.select_quotes(chain).quotes.query("maturity < 0.1")
+    drawn = visitor.figure("Smile")["layers"]["market"]
+    assert drawn["x"] == pytest.approx(quotes["strike"].tolist())
+    assert drawn["y"] == pytest.approx((100 * quotes["vol"]).tolist())
+    visitor.until(lambda: "expiry=1" in visitor.page.url)

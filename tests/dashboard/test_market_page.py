@@ -1,0 +1,125 @@
+import holoviews as hv
+import numpy as np
+import pytest
+from bgamma_dashboard.figures import market as figures
+from bgamma_dashboard.pages.market import MarketPage
+from bgamma_dashboard.state import Source
+from core.market.fake_options import fake_options
+
+import bgamma_core as bg
+
+CHAIN = bg.synthetic_chain(days=(30, 91), rate=0.05, dividend=0.02)
+COLUMNS = ["expiry", "kind", "strike", "bid", "ask"]
+
+
+def csv(quotes=CHAIN.quotes, **columns):
+    return quotes[COLUMNS].assign(**columns).to_csv(index=False).encode()
+
+
+def layer(figure, label):
+    return next(each for each in figure if each.label == label)
+
+
+def run_script(page, capsys):
+    names = {}
+    exec(page.state.script() + page.script(), names)
+    assert "rmse_vol" in capsys.readouterr().out
+    assert names["calibration"].table.equals(page.calibration.table)
+
+
+@pytest.fixture
+def page():
+    return MarketPage()
+
+
+def test_it_opens_on_a_chain_labelled_synthetic(page, capsys):
+    assert "Synthetic" in page.warning.text
+    assert page.readout.values["Inside bid–ask"] == "100%"
+    assert page.counts.frame["Quotes"].sum() == len(page.source.chain.quotes)
+    run_script(page, capsys)
+    assert page.change(expiry=250, rivals=False)
+    assert "182 days" in page.smile.render().title.text
+    assert "Variance Gamma" not in [each.label for each in page.smile.figure]
+    # A filter that leaves nothing is undone.
+    assert not page.change(min_price=100)
+    assert page.min_price == 0.015 and "No quote is left" in page.message.text
+
+
+def test_lambda_follows_the_history_and_its_unit(page, capsys):
+    assert page.change(mode="lambda")
+    assert page.calibration.law().alpha_plus == pytest.approx(252 * page.state.law.alpha_plus)
+    run_script(page, capsys)
+    weekly = bg.read_prices(bg.load_dax().prices.resample("W").last())
+    page.state.apply(source=Source(weekly, ""))
+    assert page.calibration.law().alpha_plus == pytest.approx(52 * page.state.law.alpha_plus)
+
+
+def test_a_file_is_asked_for_what_it_lacks(page, capsys, tmp_path, monkeypatch):
+    loader, content = page.loader, csv(CHAIN.quotes[CHAIN.quotes["kind"] == "call"])
+    loader.receive(content, "<b>.csv")
+    assert loader.inputs["quote_date"].error_state and "&lt;b&gt;" in loader.task.message.html
+    loader.inputs["quote_date"].value = "2025-01-03"
+    assert loader.inputs["spot"].error_state and "Synthetic" in page.warning.text
+    loader.inputs["spot"].value = "a hundred"
+    assert "Spot must be a number" in loader.task.message.text
+    loader.inputs["spot"].value = "100"
+    assert "taken as zero" in page.warning.text and not loader.task.message.text
+    loader.inputs["rate"].value, loader.inputs["dividend"].value = "5", "2 %"
+    assert not page.warning.text
+    assert page.fits.frame["λ⁻"].tolist() == pytest.approx([11, 11])
+    monkeypatch.chdir(tmp_path)
+    page.loader.receive(csv(date="2025-01-03", spot=100), "chain.csv")
+    (tmp_path / "chain.csv").write_bytes(csv(date="2025-01-03", spot=100))
+    run_script(page, capsys)
+
+
+def test_a_choice_is_offered_and_a_bad_file_changes_nothing(page):
+    before = page.calibration
+    page.loader.receive(b"Date,Close\n2024-01-02,1\n2024-01-03,2\n", "prices.csv")
+    assert "no column of strikes" in page.loader.task.message.text
+    assert page.calibration is before and len(page.loader.preview.frame) == 3
+    page.loader.receive(
+        b"".join(csv(date="2025-01-03", spot=100, ticker=t) for t in "AB"), "two.csv"
+    )
+    page.loader.inputs["underlying"].value = "B"
+    assert page.readout.values["Chain"] == "B"
+
+
+def test_a_ticker_comes_from_the_link_or_the_form():
+    with fake_options():
+        page = MarketPage(symbol="xyz")
+        assert (page.symbol, page.readout.values["Chain"]) == ("XYZ", "XYZ")
+        page.loader.ticker.value = "NONE"
+        page.loader.download()
+        assert "no options" in page.loader.task.message.text and page.symbol == "XYZ"
+    page.loader.use_synthetic()
+    assert page.symbol == "" and "Synthetic" in page.warning.text
+
+
+def test_figures_show_the_calibration_in_per_cent():
+    result = bg.calibrate(CHAIN)
+    expiry, daily = result.table.index[1], bg.fit(bg.load_dax()).law
+    smile = layer(figures.market_smile(result, expiry), "Bilateral Gamma")
+    expected = bg.implied_smile(result.law(expiry), 100, smile["x"], 91 / 365, 0.05, 0.02)
+    np.testing.assert_allclose(smile["y"], 100 * expected)
+
+    density = figures.implied_density(result, expiry, daily)
+    implied, past = (layer(density, label) for label in ("Implied by the options", "Historical"))
+    assert np.trapezoid(np.exp(implied["x"] / 100) * implied["y"], implied["x"]) == pytest.approx(
+        1, abs=0.005
+    )
+    mean = np.trapezoid(past["x"] * past["y"], past["x"])
+    assert mean == pytest.approx(100 * 252 * 91 / 365 * daily.mean(), rel=0.005)
+
+
+def test_figures_of_three_prices_without_spreads():
+    quotes = CHAIN.quotes.query("kind == 'call' and maturity < 0.1 and 101 < strike < 107")
+    result = bg.calibrate(bg.OptionChain(quotes.drop(columns=["bid", "ask"]), 100, "2025-01-03"))
+    at_expiry = figures.market_smile, figures.smile_residuals, figures.implied_density
+    drawn = [figure(result, "2025-02-02") for figure in at_expiry]
+    for figure in [*drawn, figures.all_smiles(result), figures.parameters_by_expiry(result)]:
+        plot = hv.render(figure)
+        assert all(
+            np.isfinite([axis.start, axis.end]).all() and axis.start < axis.end
+            for axis in (plot.x_range, plot.y_range)
+        )
