@@ -94,7 +94,6 @@ class ChainLoader(Viewer):
         self._form, self._in_form = stack(), 0
 
     def receive(self, content: bytes, name: str) -> None:
-        self._yahoo_form.visible = False
         self._begin(name, functools.partial(ChainSource.from_file, content, name), _TYPED[:4])
 
     def download(self) -> None:
@@ -102,7 +101,6 @@ class ChainLoader(Viewer):
         self._begin(ticker, functools.partial(ChainSource.from_yahoo, ticker), ())
 
     def use_synthetic(self) -> None:
-        self._yahoo_form.visible = False
         self._begin("Synthetic chain", lambda *_: ChainSource.synthetic(), ())
 
     def offer_rates(self) -> None:
