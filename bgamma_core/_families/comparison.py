@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._checks import Array, Seed, one_of, whole
 from .._fitting.empirical import describe_returns
 from .._fitting.sample import prepare
-from .._parallel import Progress, run_jobs
+from .._parallel import Progress, reason_for, run_jobs
 from .distances import edf_statistics, integral_distances
 from .rivals import FAMILIES, N_PARAMS, NESTED, Rival, Rivals
 
@@ -110,17 +110,22 @@ def fit_families(
 
 
 def _row(name: str, rival: Rival, ordered: Array) -> dict[str, Any]:
-    law, size = rival.law, N_PARAMS[name]
-    row = {"n_params": size, "loglik": rival.loglik, "note": rival.note}
-    if law is None:
-        return row
-    cdf = law.cdf(ordered)
-    skewness, excess_kurtosis = law.stats("sk")
-    return row | {
+    size = N_PARAMS[name]
+    row = {
+        "n_params": size,
+        "loglik": rival.loglik,
         "aic": 2 * size - 2 * rival.loglik,
         "bic": math.log(len(ordered)) * size - 2 * rival.loglik,
-        **edf_statistics(ordered, law, cdf),
-        **integral_distances(ordered, law, cdf),
-        "skewness": float(skewness),
-        "kurtosis": 3 + float(excess_kurtosis),
+        "note": rival.note,
     }
+    try:
+        return row if rival.law is None else row | _measures(rival.law, ordered)
+    except Exception as error:  # one family's failure must not cost the others
+        return row | {"note": f"No distances. {reason_for(error)}"}
+
+
+def _measures(law: Any, ordered: Array) -> dict[str, float]:
+    cdf = law.cdf(ordered)
+    skewness, excess_kurtosis = law.stats("sk")
+    moments = {"skewness": float(skewness), "kurtosis": 3 + float(excess_kurtosis)}
+    return edf_statistics(ordered, law, cdf) | integral_distances(ordered, law, cdf) | moments

@@ -11,6 +11,7 @@ import bgamma_core as bg
 from .style import GREY, ORANGE, band, dots, figure, line, log_ticks, padded, style_of, thin
 
 MOST_MARKED = 1500  # exceedances
+_LEGEND_ABOVE: dict[str, Any] = {"legend": "top", "legend_offset": (0, 7)}
 # What `rolling_estimates` can draw: its title, its axis label, its factor, and its two columns.
 _ESTIMATES = {
     "parts": ("Up and down parts", "Mean (% per {period})", 100, {"up": "α⁺/λ⁺", "down": "α⁻/λ⁻"}),
@@ -100,7 +101,7 @@ def clustering(returns: Any, period: str = "day") -> hv.Overlay:
         "Does volatility cluster?",
         f"Lag ({period}s)",
         "Autocorrelation",
-        legend="top",
+        **_LEGEND_ABOVE,
         xlim=xlim,
         ylim=ylim,
     )
@@ -109,7 +110,7 @@ def clustering(returns: Any, period: str = "day") -> hv.Overlay:
 def rolling_estimates(
     rolling: bg.RollingFit, what: str = "parts", period: str = "day"
 ) -> hv.Overlay:
-    """The ``"parts"``, ``"shapes"`` or ``"rates"`` by the end of each window, with 95% intervals."""
+    """The ``"parts"``, ``"shapes"`` or ``"rates"`` by the window's end, with 95% intervals."""
     if what not in _ESTIMATES:
         raise ValueError(f"what must be one of {', '.join(_ESTIMATES)}, not {what!r}.")
     title, ylabel, factor, symbols = _ESTIMATES[what]
@@ -166,4 +167,4 @@ def _through_time(
     layers: list[Any], index: pd.Index, title: str, ylabel: str, **options: Any
 ) -> hv.Overlay:
     xlabel = "Date" if isinstance(index, pd.DatetimeIndex) else "Row"
-    return figure(layers, title, xlabel, ylabel, legend="top", padding=(0.01, 0), **options)
+    return figure(layers, title, xlabel, ylabel, **_LEGEND_ABOVE, padding=(0.01, 0), **options)

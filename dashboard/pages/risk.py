@@ -48,7 +48,7 @@ samples, and their sum is $$\chi^2_2$$.
 """
 
     level = param.Number(99.0, bounds=(50, 99.999), step=0.5, label="Level (%)")
-    horizon = param.Integer(1, bounds=(1, 10_000), label="Horizon ({periods})")
+    horizon = param.Integer(1, bounds=(1, 1000), label="Horizon ({periods})")
     length = param.Integer(250, bounds=(_SHORTEST, 10_000), step=50, label="Window ({periods})")
     step = param.Integer(1, bounds=(1, 10_000), label="Refit every ({periods})")
     marked: Any = param.Selector(
@@ -56,10 +56,10 @@ samples, and their sum is $$\chi^2_2$$.
     )
 
     def build(self) -> tuple[list[Any], list[Any]]:
-        self.tail = self.output(Plot(height=250))
+        self.tail = self.output(Plot(height=240))
         self.measures = self.output(Table("Loss, from the whole sample", "risk"))
         self.remarks = self.output(Notes())
-        self.forecasts, self.verdict = Plot(height=320), Notes()
+        self.forecasts, self.verdict = Plot(height=305), Notes()
         self.tests, self.notes = Table("Backtest", "backtest"), Notes()
         self.count, self.clustering, self.dependence = Plot(), Plot(), Notes()
         self.estimates = {"parts": Plot(height=305), "shapes": Plot(), "rates": Plot()}
