@@ -1,14 +1,190 @@
-"""Bilateral Gamma models of financial returns."""
+"""Bilateral Gamma models of financial returns, after Küchler and Tappe.
 
-from ._errors import DataError as DataError
-from ._families import *  # noqa: F403
-from ._fitting import *  # noqa: F403
-from ._law import *  # noqa: F403
-from ._market import *  # noqa: F403
-from ._measures import *  # noqa: F403
-from ._paper import *  # noqa: F403
-from ._paths import *  # noqa: F403
-from ._pricing import *  # noqa: F403
-from ._rates import *  # noqa: F403
-from ._reading import *  # noqa: F403
-from ._risk import *  # noqa: F403
+The names below are the public interface; ``docs/api.md`` describes them.
+"""
+
+from ._errors import DataError
+from ._families import (
+    FAMILIES,
+    BootstrapTest,
+    Comparison,
+    bootstrap_test,
+    compare,
+    equal_shapes_test,
+    fit_families,
+    kolmogorov_thresholds,
+)
+from ._fitting import (
+    Fit,
+    aggregate_returns,
+    describe_returns,
+    empirical_density,
+    fit,
+    fit_moments,
+    fit_normal,
+    load_fit,
+    log_likelihood,
+    nonzero_returns,
+)
+from ._law import BilateralGamma, VarianceGammaParameters
+from ._market import (
+    Calibration,
+    OptionChain,
+    QuoteSelection,
+    calibrate,
+    download_chain,
+    read_chain,
+    select_quotes,
+    synthetic_chain,
+)
+from ._measures import (
+    are_equivalent,
+    entropy_curve,
+    esscher_lambda,
+    is_martingale,
+    least_entropy,
+    least_lambda,
+    martingale_law,
+    min_entropy_lambda,
+    phi,
+    relative_entropy,
+)
+from ._paper import PAPER_LAW, PAPER_OPTION, reproduce_paper
+from ._paths import (
+    Estimate,
+    Jumps,
+    Paths,
+    equivalence_integral,
+    likelihood_process,
+    likelihood_variance,
+    log_likelihood_process,
+    monte_carlo_price,
+    quantile_bands,
+    simulate,
+    simulate_jumps,
+    to_prices,
+)
+from ._pricing import (
+    Greeks,
+    black_scholes_price,
+    calibrate_lambda,
+    call_price,
+    greeks,
+    implied_smile,
+    implied_volatility,
+    price_curve,
+    put_price,
+)
+from ._rates import HullWhite, RatePaths, VasicekHJM, YieldCurve, hjm_drift, read_curve
+from ._reading import (
+    INDEX_TICKERS,
+    READ_LIMITS,
+    DownloadError,
+    PriceHistory,
+    ReadError,
+    TableLayout,
+    download,
+    load_dax,
+    read_price_table,
+    read_prices,
+)
+from ._risk import (
+    Backtest,
+    RollingFit,
+    autocorrelations,
+    expected_shortfall,
+    fit_columns,
+    risk_table,
+    rolling_fit,
+    value_at_risk,
+)
+
+__all__ = [
+    "FAMILIES",
+    "INDEX_TICKERS",
+    "PAPER_LAW",
+    "PAPER_OPTION",
+    "READ_LIMITS",
+    "Backtest",
+    "BilateralGamma",
+    "BootstrapTest",
+    "Calibration",
+    "Comparison",
+    "DataError",
+    "DownloadError",
+    "Estimate",
+    "Fit",
+    "Greeks",
+    "HullWhite",
+    "Jumps",
+    "OptionChain",
+    "Paths",
+    "PriceHistory",
+    "QuoteSelection",
+    "RatePaths",
+    "ReadError",
+    "RollingFit",
+    "TableLayout",
+    "VarianceGammaParameters",
+    "VasicekHJM",
+    "YieldCurve",
+    "aggregate_returns",
+    "are_equivalent",
+    "autocorrelations",
+    "black_scholes_price",
+    "bootstrap_test",
+    "calibrate",
+    "calibrate_lambda",
+    "call_price",
+    "compare",
+    "describe_returns",
+    "download",
+    "download_chain",
+    "empirical_density",
+    "entropy_curve",
+    "equal_shapes_test",
+    "equivalence_integral",
+    "esscher_lambda",
+    "expected_shortfall",
+    "fit",
+    "fit_columns",
+    "fit_families",
+    "fit_moments",
+    "fit_normal",
+    "greeks",
+    "hjm_drift",
+    "implied_smile",
+    "implied_volatility",
+    "is_martingale",
+    "kolmogorov_thresholds",
+    "least_entropy",
+    "least_lambda",
+    "likelihood_process",
+    "likelihood_variance",
+    "load_dax",
+    "load_fit",
+    "log_likelihood",
+    "log_likelihood_process",
+    "martingale_law",
+    "min_entropy_lambda",
+    "monte_carlo_price",
+    "nonzero_returns",
+    "phi",
+    "price_curve",
+    "put_price",
+    "quantile_bands",
+    "read_chain",
+    "read_curve",
+    "read_price_table",
+    "read_prices",
+    "relative_entropy",
+    "reproduce_paper",
+    "risk_table",
+    "rolling_fit",
+    "select_quotes",
+    "simulate",
+    "simulate_jumps",
+    "synthetic_chain",
+    "to_prices",
+    "value_at_risk",
+]

@@ -1,6 +1,6 @@
 """The bgamma dashboard, installed as ``bgamma_dashboard``.
 
-Its public parts are ``page``, ``create_app`` and the functions in ``bgamma_dashboard.figures``.
+Its public parts are the three functions here and those in ``bgamma_dashboard.figures``.
 Panel loads only when one of them is used, so that the command line starts quickly.
 """
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     import bgamma_core as bg
 
-__all__ = ["create_app", "page"]
+__all__ = ["create_app", "enable_notebook", "page"]
 
 
 def create_app() -> "Viewer":
@@ -21,11 +21,23 @@ def create_app() -> "Viewer":
     return App()
 
 
+def enable_notebook() -> None:
+    """Let figures and pages display in Jupyter. They also work offline."""
+    import holoviews as hv
+    import panel as pn
+    from IPython.display import Javascript, display
+
+    # JupyterLab leaves a global MathJax behind, on which Bokeh's own copy fails to load.
+    display(Javascript("if (window.MathJax && !window.MathJax.Hub) window.MathJax = undefined"))
+    pn.config.inline = True
+    hv.extension("bokeh", inline=True, logo=False, enable_mathjax=True)
+
+
 def page(name: str, history: "bg.PriceHistory | None" = None, **controls: Any) -> "Viewer":
     """One page to show in a notebook, on the DAX or on ``history``.
 
     ``name`` and ``controls`` are as in the dashboard's URLs: ``page("pricing", strike=5200)``.
-    Run ``panel.extension("mathjax")`` first.
+    Run ``enable_notebook()`` first.
     """
     from .pages import page_class
     from .state import Source, State

@@ -154,7 +154,7 @@ class Visitor:
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.locator("li").get_by_text(option, exact=True).click()
 
     def upload(self, name, content, index=0):
         inputs = self.page.locator("input[type=file]")

@@ -131,7 +131,7 @@ class BilateralGamma:
         """The interval that holds this probability, with equal tails outside it."""
         tail = (1 - finite_array("confidence", confidence, least=0)) / 2
         if (tail < 0).any():
-            raise ValueError(f"confidence must be at most 1, not {confidence}.")
+            raise ValueError(f"confidence must be at most 1, not {confidence!r}.")
         return self.ppf(tail), self.isf(tail)
 
     def support(self) -> tuple[float, float]:
@@ -155,7 +155,7 @@ class BilateralGamma:
     def cf(self, u: ArrayLike) -> Any:
         """The characteristic function E[exp(iuX)], for real or complex u."""
         u = np.asarray(u)
-        infinite = np.isinf(u)
+        infinite = np.abs(u) > 1e300 * min(self.lambda_plus, self.lambda_minus, 1)
         z = 1j * np.where(infinite, 0, u)
         # Two logarithms: that of the product would cross the branch cut.
         up, down = special.log1p(-z / self.lambda_plus), special.log1p(z / self.lambda_minus)

@@ -120,7 +120,7 @@ def _integral(law: Parameters, k: Array, rightwards: int) -> Array:
     sizes = np.exp(np.minimum(log_terms.real - k[:, None] * w.real, 300))
     integral = np.einsum("ij,ij->i", sizes, np.cos(log_terms.imag - k[:, None] * w.imag))
 
-    factor = scale * np.exp(np.minimum(log_size - crossing * k, 300))
+    factor = np.exp(np.minimum(math.log(scale) + log_size - crossing * k, 300))
     value, error = factor * integral, factor * np.exp(log_error)
     return np.where(error <= np.minimum(_ABSOLUTE_ERROR, _RELATIVE_ERROR * value), value, np.nan)
 

@@ -80,12 +80,21 @@ def parse_number(text: str) -> float:
 
 
 class LogSlider:
-    """A slider on a log scale beside a box for typing. ``on_change`` fires during the drag."""
+    """A slider on a log scale beside a box for typing. ``on_change`` fires during the drag.
+
+    Updating the box is costly. With ``live_box=False`` it waits until the handle is let go.
+    """
 
     def __init__(
-        self, label: str, on_change: Callable[[float | None], Any], *, box_width: int = 96
+        self,
+        label: str,
+        on_change: Callable[[float], Any],
+        *,
+        box_width: int = 96,
+        live_box: bool = True,
     ) -> None:
-        self._on_change, self._showing = on_change, False
+        self._on_change, self._live_box = on_change, live_box
+        self._showing, self._text = False, ""
         self._dragged: float | None = None
         self.slider = mui.FloatSlider(
             start=0,
@@ -101,18 +110,26 @@ class LogSlider:
         )
         self.box = mui.TextInput(label=label, size="small", width=box_width, margin=(5, 0))
         self.slider.param.watch(self._slid, "value")
+        self.slider.param.watch(lambda _: self._set(self.box, value=self._text), "value_throttled")
         self.box.param.watch(self._typed, "value")
 
     def show(self, value: float, limits: tuple[float, float], digits: int = 5) -> None:
         """Display a value, on a track that spans ``limits`` and is stretched to include it."""
-        self._showing = True
+        self._text = number(value, digits).replace(",", "").replace("−", "-")
+        dragged = value == self._dragged
+        if self._live_box or not dragged:
+            self._set(self.box, value=self._text)
+        if not dragged:  # an echo would pull the handle back under the pointer
+            low, high = math.log10(min(limits[0], value)), math.log10(max(limits[1], value))
+            self._set(self.slider, start=low, end=high, value=math.log10(value))
+
+    def _set(self, widget: Any, **values: Any) -> None:
+        """Change a widget without taking that for the visitor's doing."""
+        was_showing, self._showing = self._showing, True
         try:
-            self.box.value = number(value, digits).replace(",", "").replace("−", "-")
-            if value != self._dragged:  # an echo would pull the handle back under the pointer
-                low, high = math.log10(min(limits[0], value)), math.log10(max(limits[1], value))
-                self.slider.param.update(start=low, end=high, value=math.log10(value))
+            widget.param.update(**values)
         finally:
-            self._showing = False
+            self._showing = was_showing
 
     def _slid(self, event: Any) -> None:
         if not self._showing:

@@ -1,23 +1,52 @@
 """Plain functions from results to HoloViews figures, for the dashboard and for notebooks."""
 
+from .compare import cdf_gaps, moment_map
 from .data import levels, returns
 from .fit import cdf, density, levy_density, normal_limit, qq
+from .jumps import jump_counts, jump_path, jump_sizes
+from .market import all_smiles, implied_density, market_smile, parameters_by_expiry, smile_residuals
+from .measure import equivalence_criterion, likelihood_paths, log_likelihood_mean, reweighted_price
 from .paths import decomposition, price_paths, terminal_histogram
 from .pricing import entropy_curve, measure_densities, price_curve, smile
+from .rates import hull_white_gap, short_rate_histogram, short_rate_paths, yield_curves
+from .risk import clustering, exceedance_count, exceedances, loss_tail, rolling_estimates
 
 __all__ = [
+    "all_smiles",
     "cdf",
+    "cdf_gaps",
+    "clustering",
     "decomposition",
     "density",
     "entropy_curve",
+    "equivalence_criterion",
+    "exceedance_count",
+    "exceedances",
+    "hull_white_gap",
+    "implied_density",
+    "jump_counts",
+    "jump_path",
+    "jump_sizes",
     "levels",
     "levy_density",
+    "likelihood_paths",
+    "log_likelihood_mean",
+    "loss_tail",
+    "market_smile",
     "measure_densities",
+    "moment_map",
     "normal_limit",
+    "parameters_by_expiry",
     "price_curve",
     "price_paths",
     "qq",
     "returns",
+    "reweighted_price",
+    "rolling_estimates",
+    "short_rate_histogram",
+    "short_rate_paths",
     "smile",
+    "smile_residuals",
     "terminal_histogram",
+    "yield_curves",
 ]

@@ -29,8 +29,8 @@ def grid_for(returns: ArrayLike, tails: bool = False) -> np.ndarray:
     if not tails:
         half = max(4.5 * spread, 2.5 * values.std())
         low, high = max(low, middle - half), min(high, middle + half)
-    ends = np.arcsinh((np.array([low, high]) - middle) / spread)
-    points = middle + spread * np.sinh(np.linspace(*ends, 240))
+    first, last = np.arcsinh((np.array([low, high]) - middle) / spread)
+    points = middle + spread * np.sinh(np.linspace(first, last, 240))
     if low < 0 < high:  # the density can have a cusp or a pole there
         points = np.union1d(points, spread * np.array([-4, -1, 1, 4]) / 1000)
     return points

@@ -5,8 +5,7 @@ import numpy as np
 
 import bgamma_core as bg
 
-from .rates import legend_row
-from .style import GREY, STYLES, band, dots, figure, line, padded, style_of, thin
+from .style import GREY, STYLES, band, dots, figure, legend_row, line, padded, style_of, thin
 
 MOST_DOTS = 400
 _SIDES = {"plus": ("⁺", "Up"), "minus": ("⁻", "Down")}

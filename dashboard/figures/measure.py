@@ -10,8 +10,7 @@ import numpy as np
 
 import bgamma_core as bg
 
-from .rates import legend_row
-from .style import GREY, STYLES, band, figure, line, log_ticks, padded, style_of
+from .style import GREY, STYLES, band, figure, legend_row, line, log_ticks, padded, style_of
 
 _BLUE, _ORANGE = STYLES["P"][0], STYLES["Q"][0]
 _EXACT: dict[str, Any] = {"color": GREY, "line_dash": "dashed", "line_width": 1.8}

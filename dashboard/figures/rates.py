@@ -7,7 +7,7 @@ import numpy as np
 
 import bgamma_core as bg
 
-from .style import GREY, Limits, bars, dots, figure, line, padded, style_of
+from .style import GREY, Limits, bars, dots, figure, legend_row, line, padded, style_of
 
 _GAMMA, _NORMAL = style_of("Bilateral Gamma"), style_of("Normal")
 _RULE: dict[str, Any] = {"color": GREY, "line_width": 1}
@@ -84,12 +84,6 @@ def short_rate_histogram(paths: bg.RatePaths, gaussian: bg.HullWhite) -> hv.Over
         layers, f"The short rate in year {t:g}", "Short rate (% a year)", "Density (per % point)",
         xlim=(low, high), **legend_row((0, 1.03 * max(heights.max(), normal.max()))),
     )  # fmt: skip
-
-
-def legend_row(limits: Limits) -> dict[str, Any]:
-    """Options that put the legend in one row, in room left for it above these y limits."""
-    low, high = limits
-    return {"ylim": (low, high + 0.2 * (high - low)), "legend_opts": {"orientation": "horizontal"}}
 
 
 def _terms(longest: float) -> np.ndarray:

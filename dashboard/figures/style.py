@@ -8,7 +8,8 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 import numpy as np
-from bokeh.models import BoxZoomTool, HoverTool, Label, Line, ResetTool, SaveTool, Scatter
+from bokeh.models import BoxZoomTool, HoverTool, Line, ResetTool, SaveTool, Scatter
+from bokeh.models.annotations import Label
 from numpy.typing import ArrayLike
 
 if hv.Store.current_backend != "bokeh":
@@ -143,6 +144,12 @@ def figure(
         "hooks": [finish],
     }
     return hv.Overlay(list(layers)).opts(**(settings | options), backend="bokeh")
+
+
+def legend_row(limits: Limits) -> dict[str, Any]:
+    """Options that put the legend in one row, in room left for it above these y limits."""
+    low, high = limits
+    return {"ylim": (low, high + 0.2 * (high - low)), "legend_opts": {"orientation": "horizontal"}}
 
 
 def thin(values: np.ndarray, most: int = 2000) -> np.ndarray:

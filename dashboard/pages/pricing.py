@@ -36,7 +36,9 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
     uses = ("fit", "lam", "spot", "strike", "maturity", "kind")
 
     def build(self) -> tuple[list[Any], list[Any]]:
-        self.slider = LogSlider("λ", lambda lam: self.change(lam=lam), box_width=120)
+        self.slider = LogSlider(
+            "λ", lambda lam: self.change(lam=lam), box_width=120, live_box=False
+        )
         self.readout = self.output(Readout(margin=(0, 0, 4, 0)))
         plots = [self.output(Plot(height=238)) for _ in range(6)]
         self.price, self.price_near, self.density, self.entropy, self.entropy_near, self.smile = (
@@ -82,6 +84,7 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
         self.readout.show(
             {
                 f"{state.kind.capitalize()} price": price,
+                "λ": number(lam, _digits(lam)),
                 "φ(λ)": q.lambda_minus,
                 f"Entropy per {state.period}": entropy,
                 "Implied vol. (% a year)": number(smile.layers["marker"][1][0], 4),
@@ -99,7 +102,7 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
         super().sync_controls()
         lam = self.state.current_lambda
         if self._limits[1]:
-            self.slider.show(lam, self._limits, digits=6 + max(0, -math.floor(math.log10(lam - 1))))
+            self.slider.show(lam, self._limits, _digits(lam))
 
     def script(self) -> str:
         kind = self.state.kind
@@ -161,3 +164,8 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
 
         if event.new:
             self.attempt(move)
+
+
+def _digits(lam: float) -> int:
+    """Enough to show how far λ is above 1."""
+    return 6 + max(0, -math.floor(math.log10(lam - 1)))

@@ -85,6 +85,12 @@ def test_prices_on_any_law_are_free_of_arbitrage_and_both_methods_agree(seed):
     )
 
 
+def test_at_the_least_lambda_a_call_is_worth_the_whole_asset():
+    law = make_law(5e4, 1e6, 3, 100)
+    q = bg.martingale_law(law, bg.least_lambda(law))
+    np.testing.assert_allclose(bg.call_price(q, 100, [50, 100, 200], 30), 100, rtol=1e-10)
+
+
 def test_far_out_of_the_money_prices_keep_their_relative_accuracy():
     # With unit shapes the upper tail is exponential, and the call is elementary.
     law, strikes = make_law(1, 60, 1, 40), np.array([1.1, 2, 10, 100])
