@@ -1,5 +1,5 @@
 def test_overlay_a_family_then_cancel_one_bootstrap_and_finish_another(visit):
-    visitor = visit("page=compare&draws=9999&tested=Normal", figures=5)
+    visitor = visit("page=compare&tested=GH", figures=5)
     visitor.sees("Bilateral Gamma is not the winner")
     visitor.page.get_by_role("checkbox", name="NIG").check()
     visitor.until(lambda: "NIG" in visitor.figure("Density")["layers"])
@@ -8,7 +8,7 @@ def test_overlay_a_family_then_cancel_one_bootstrap_and_finish_another(visit):
     visitor.click("Cancel")
     visitor.sees("Cancelled.")
 
-    visitor.type("Samples", 39)
-    visitor.until(lambda: "draws=39" in visitor.page.url)
+    visitor.choose("Family to test", "Normal")
+    visitor.until(lambda: "tested=Normal" in visitor.page.url)
     visitor.click("Run the bootstrap")
-    visitor.page.get_by_role("cell", name="0.0250", exact=True).first.wait_for()
+    visitor.page.get_by_role("cell", name="0.00500", exact=True).first.wait_for()

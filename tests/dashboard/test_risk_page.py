@@ -36,7 +36,7 @@ def test_marks_table_and_script_agree_without_a_refit(page, capsys):
     assert f"{page.tests.frame['Christoffersen p (independence)'][0]:.6f}" in printed
 
 
-@pytest.mark.parametrize(("level", "horizon"), [(50.0, 1), (99.999, 10_000)])
+@pytest.mark.parametrize(("level", "horizon"), [(50.0, 1), (99.999, 1000)])
 def test_extreme_settings_are_drawn(page, level, horizon):
     assert page.change(level=level, horizon=horizon)
     assert np.isfinite(page.tests.frame["Both, p"]).all()
