@@ -7,6 +7,7 @@ import statistics
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,8 @@ def lambda_move() -> None:
         )
         redraw = statistics.median(timed(lambda: page.refresh({"fit"})) for _ in range(5))
     print(
-        f"λ move: {1e3 * move:.1f} ms; redrawing the six figures: {1e3 * redraw:.0f} ms ({redraw / move:.0f}×)"
+        f"λ move: {1e3 * move:.1f} ms; redrawing the six figures: {1e3 * redraw:.0f} ms "
+        f"({redraw / move:.0f}×)"
     )
 
 
@@ -64,7 +66,8 @@ def first_plot(browser: Any) -> None:
             pairs = [(visit(own.url), visit(empty.url)) for _ in range(8)]
     ours, baseline = np.median(pairs[1:], axis=0)  # the first visit also imports the libraries
     print(
-        f"first plot: {ours:.2f} s; an empty page with one plot: {baseline:.2f} s ({ours / baseline:.2f}×)"
+        f"first plot: {ours:.2f} s; an empty page with one plot: {baseline:.2f} s "
+        f"({ours / baseline:.2f}×)"
     )
 
 
@@ -86,7 +89,7 @@ def ten_visitors(browser: Any) -> None:
             return process.memory_info().rss / 1e6
 
         for round_ in range(3):
-            tenth = Visitor(browser, server.url).open("page=compare&replicates=5000")
+            tenth = Visitor(browser, server.url).open("page=compare&draws=9999")
             tenth.page.wait_for_timeout(3000)
             clients = Clients(server.url, 9)
             quiet = clients.move_lambda()
@@ -98,24 +101,23 @@ def ten_visitors(browser: Any) -> None:
             clients.close()
             tenth.close()
             print(
-                f"ten visitors, round {round_ + 1}: a λ move is answered in {1e3 * quiet:.0f} ms, and in "
+                f"ten visitors, round {round_ + 1}: a λ move is answered in {1e3 * quiet:.0f} "
+                "ms, and in "
                 f"{1e3 * busy:.0f} ms during a bootstrap ({busy / quiet:.1f}×); "
                 f"memory {peak:.0f} MB, then {megabytes():.0f} MB once they have left"
             )
 
 
 class Clients:
-    """Bokeh client sessions. They live in a thread, as Playwright owns the main one's event loop."""
+    """Bokeh client sessions, in a thread because Playwright owns the main event loop."""
 
     def __init__(self, url: str, count: int) -> None:
-        from concurrent.futures import ThreadPoolExecutor
-
         self._thread = ThreadPoolExecutor(1)
         self._rng = np.random.default_rng(0)
-        connect = lambda: [
-            pull_session(url=url, arguments={"page": "pricing"}) for _ in range(count)
+        options = {"url": url, "arguments": {"page": "pricing"}}
+        self._sessions = [
+            self._thread.submit(pull_session, **options).result() for _ in range(count)
         ]
-        self._sessions = self._thread.submit(connect).result()
 
     def move_lambda(self) -> float:
         return statistics.median(

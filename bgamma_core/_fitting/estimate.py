@@ -1,7 +1,6 @@
 """Estimate a bilateral Gamma law from returns."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,20 +9,12 @@ from .._checks import Array, one_of, positive
 from .._errors import DataError
 from .._law.distribution import BilateralGamma, law_of, parameters_of
 from .._law.functions import Parameters
-from .._law.moments import match_cumulants
-from .diagnosis import diagnose, log_covariance
-from .hooke_jeeves import hooke_jeeves
-from .likelihood import Censored, Expansion, Likelihood
-from .newton import newton
+from .._law.moments import match_sample
+from .diagnosis import diagnose
+from .likelihood import Censored, Likelihood
 from .result import Fit
 from .sample import Sample, prepare
-from .space import LOWER, MAX_SHAPE, UPPER, with_mean, with_shapes
-
-_SEARCHES = {"newton": newton, "hooke-jeeves": hooke_jeeves}
-_FREE = np.eye(4)
-_EQUAL_SHAPES = np.array([[1.0, 0, 0], [0, 1, 0], [1, 0, 0], [0, 0, 1]])
-# Where other local maxima lie: either part a drift, a near-Normal law, a spike at zero.
-_OTHER_SHAPES = ((1, 1), (300, 2), (2, 300), (30, 30), (0.3, 0.3))
+from .search import EQUAL_SHAPES, FREE, SEARCHES, maximise, starts
 
 
 def fit(
@@ -52,27 +43,15 @@ def fit(
     Raises:
         DataError: The series is constant, too short, not finite, or looks like price levels.
     """
-    search = _SEARCHES[one_of("method", method, tuple(_SEARCHES))]
+    search = SEARCHES[one_of("method", method, tuple(SEARCHES))]
     sample = prepare(returns, rate)
     scale = _std(sample.values)
     x = sample.values / scale
     censored = _censored(sample, zeros, resolution, scale)
     likelihood = Likelihood(x, censored)
-    basis = _EQUAL_SHAPES if equal_shapes else _FREE
-
-    best: tuple[Expansion, bool] | None = None
+    basis = EQUAL_SHAPES if equal_shapes else FREE
     first = None if start is None else parameters_of(start / scale)
-    for theta in _starts(x, first, equal_shapes):
-        top, converged = search(likelihood, theta, basis)
-        while likelihood.nodes.refine(top.log_densities):
-            top, converged = search(likelihood, top.theta, basis)
-        is_first = best is None
-        if best is None or top.value > best[0].value + 1e-7:
-            best = top, converged
-        if is_first and converged and _is_well_determined(top, basis, len(x)):
-            break
-    assert best is not None
-    top, converged = best
+    top, converged = maximise(likelihood, search, starts(x, first, equal_shapes), basis)
 
     diagnosis = diagnose(top, basis, x, top.value - _normal_loglik(x, censored))
     values = np.exp(top.theta) / [1, scale, 1, scale]
@@ -112,7 +91,7 @@ def fit_moments(returns: Any, *, rate: float = 0.0) -> BilateralGamma:
     values = prepare(returns, rate).values
     scale = _std(values)
     try:
-        return law_of(_match_moments(values / scale)) * scale
+        return law_of(match_sample(values / scale)) * scale
     except ValueError as error:
         raise DataError(str(error)) from None
 
@@ -136,40 +115,6 @@ def log_likelihood(
 def _std(values: Array) -> float:
     size = np.abs(values).max()  # squares of the raw values could overflow
     return float(size * (values / size).std())
-
-
-def _match_moments(x: Array) -> Parameters:
-    mean = x.mean()
-    centred = x - mean
-    squares = centred * centred
-    variance, third, fourth = squares.mean(), squares @ centred / len(x), squares @ squares / len(x)
-    return match_cumulants(mean, variance, third, fourth - 3 * variance**2)
-
-
-def _starts(x: Array, first: Parameters | None, equal_shapes: bool) -> Iterator[Array]:
-    mean = float(x.mean())
-    if first is None and not equal_shapes:
-        try:
-            moments = _match_moments(x)
-        except ValueError:
-            pass
-        else:  # one crash drags the moment estimate far from the optimum
-            first = moments if min(moments[::2]) > 0.4 and max(moments[::2]) < MAX_SHAPE else None
-    if first is not None:
-        theta = np.clip(np.log(first), LOWER, UPPER)
-        if equal_shapes:
-            theta[::2] = theta[::2].mean()
-        yield np.clip(with_mean(theta, mean), LOWER, UPPER)
-    for a, b in _OTHER_SHAPES:
-        if a == b or not equal_shapes:
-            yield with_shapes(a, b, mean, equal_shapes)
-
-
-def _is_well_determined(top: Expansion, basis: Array, size: int) -> bool:
-    """Rival maxima appear in small samples and on flat likelihoods; elsewhere one start does."""
-    largest_log_error = 1.5 if size >= 200 else 0.5
-    covariance = log_covariance(top, basis)
-    return covariance is not None and np.diag(covariance).max() < largest_log_error**2
 
 
 def _censored(

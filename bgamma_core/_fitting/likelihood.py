@@ -1,15 +1,16 @@
 """The log-likelihood with its gradient and Hessian in θ = ln(α⁺, λ⁺, α⁻, λ⁻)."""
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from .._checks import Array
-from .._law.convolution import Block, Points, density_blocks, log_density
+from .._law.convolution import Points, log_density
 from .._law.functions import Parameters, log_tails
-from .._law.gamma import log_peak
+from .hidden import conditional_moments
 from .nodes import WeightedNodes
 
 _SWAP = [2, 3, 0, 1]  # for x < 0 the two parts trade places
@@ -65,24 +66,22 @@ class Likelihood:
         """Louis's identities: the derivatives are moments of those of the two hidden parts."""
         law = np.exp(theta)
         x, weights = self.nodes.x, self.nodes.weights
-        logs, means, products = np.empty(len(x)), np.empty((len(x), 4)), np.empty((len(x), 4, 4))
-        for block in density_blocks(self._points(law)):
-            logs[block.rows], means[block.rows], products[block.rows] = _conditional_moments(block)
-        shapes = law[::2]
-        logs += log_peak(shapes).sum() + np.log(law[1] + law[3])
+        logs, means, covariances = conditional_moments(self._points(law))
+        logs += math.log(law[1] + law[3])
 
-        up, down = np.where(x > 0, weights, 0), np.where(x > 0, 0, weights)
-        covariances = (products - means[:, :, None] * means[:, None, :]).reshape(-1, 16)
+        up = weights * (x > 0)
+        down, covariances = weights - up, covariances.reshape(-1, 16)
         covariance = (up @ covariances).reshape(4, 4)
         covariance += (down @ covariances).reshape(4, 4)[_SWAP][:, _SWAP]
         factors = np.array([law[0], -law[0], law[2], -law[2]])
         gradient = factors * (up @ means + (down @ means)[_SWAP])
-        gradient[::2] += self.size * shapes * (theta[::2] - special.digamma(shapes))
-        hessian = covariance * np.outer(factors, factors) + np.diag(gradient)
-        for i, shape, trigamma in zip((0, 2), shapes, special.zeta(2, shapes), strict=True):
-            hessian[i : i + 2, i : i + 2] -= (
-                self.size * shape * np.array([[shape * trigamma, -1], [-1, 1]])
-            )
+        hessian = covariance * (factors[:, None] * factors)
+        for i in (0, 2):  # the terms of a Gamma law's own likelihood that hold no data
+            weight = self.size * law[i]
+            gradient[i] += weight * (theta[i] - special.digamma(law[i]))
+            hessian[i, i] += gradient[i] - weight * law[i] * special.zeta(2, law[i])
+            hessian[i + 1, i + 1] += gradient[i + 1] - weight
+            hessian[i, i + 1] = hessian[i + 1, i] = hessian[i, i + 1] + weight
 
         value = float(weights @ logs)
         if self.censored:
@@ -94,27 +93,6 @@ class Likelihood:
         x = self.nodes.x
         a, rate_a, b, rate_b = np.where(x > 0, law[:, None], law[_SWAP, None])
         return Points.of(a, rate_a, b, rate_b, np.abs(x))
-
-
-def _conditional_moments(block: Block) -> tuple[Array, Array, Array]:
-    """Per point: the log integral, and the conditional moments of both parts' (t, eᵗ − 1)."""
-    points, s = block.points, block.s
-    statistics = np.empty((5, *s.shape))
-    own, own_excess, other, other_excess, ones = statistics
-    other_ratio = np.exp(np.subtract(s, points.log_mean_b, out=other))
-    own_ratio = other_ratio * np.exp(points.log_mean_b - points.log_mean_a)
-    own_ratio += np.exp(points.log_z - points.log_mean_a)
-    np.log(own_ratio, out=own)
-    np.subtract(own_ratio, 1, out=own_excess)
-    np.subtract(other_ratio, 1, out=other_excess)
-    ones.fill(1)  # so that one product gives the total, the means and the second moments
-    logs = points.a * (own - own_excess) + points.b * (other - other_excess) - own
-    top = logs.max(axis=1, keepdims=True)
-    weighted = statistics * (np.exp(logs - top) * block.weights)
-    sums = weighted.transpose(1, 0, 2) @ statistics.transpose(1, 2, 0)
-    total = sums[:, 4, 4]
-    moments = sums / total[:, None, None]
-    return (top - points.log_mean_a)[:, 0] + np.log(total), moments[:, 4, :4], moments[:, :4, :4]
 
 
 def _differences(censored: Censored, theta: Array) -> tuple[float, Array, Array]:

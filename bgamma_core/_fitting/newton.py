@@ -8,7 +8,7 @@ from .space import LOWER, UPPER, mean_of, with_mean
 
 _MAX_STEPS = 150
 _MAX_MOVE = 1.5  # in log parameters, along any one principal axis
-_GAIN_TOLERANCE = 1e-10
+_GAIN_TOLERANCE = 1e-9
 _STALL_TOLERANCE = 1e-4  # the predicted gain that rounding may leave unclaimed
 _AT_LIMIT = 1e-6
 
@@ -21,9 +21,9 @@ def newton(likelihood: Likelihood, theta: Array, basis: Array) -> tuple[Expansio
         gain = here.gradient @ step / 2
         if gain < _GAIN_TOLERANCE:
             return here, True
-        with np.errstate(divide="ignore", invalid="ignore"):
-            room = np.where(step > 0, UPPER - here.theta, LOWER - here.theta) / step
-        step = step * min(1.0, room[step != 0].min())
+        room = np.where(step > 0, UPPER, LOWER) - here.theta
+        if (beyond := np.abs(step) > np.abs(room)).any():
+            step = step * (room[beyond] / step[beyond]).min()
         for _ in range(14):
             there = likelihood.expand(_advance(likelihood, here.theta, step))
             if there.value > here.value:

@@ -77,8 +77,15 @@ def _interval(sign: float, logs: Array) -> _Interval:
         return _Interval(sign, logs, sign * np.exp([centre]), np.array([float(len(logs))]), False)
     sums = np.zeros(_ORDER)
     for start in range(0, len(logs), _CHUNK):
-        positions = (logs[start : start + _CHUNK] - centre) / radius
-        sums += chebyshev.chebvander(positions, _ORDER - 1).sum(axis=0)
+        sums += _chebyshev_sums((logs[start : start + _CHUNK] - centre) / radius)
     return _Interval(
         sign, logs, sign * np.exp(centre + radius * _NODES), sums @ _TO_CHEBYSHEV, True
     )
+
+
+def _chebyshev_sums(positions: Array) -> Array:
+    if len(positions) > 500:
+        return chebyshev.chebvander(positions, _ORDER - 1).sum(axis=0)
+    # Fewer NumPy calls, which is what costs here: Tₖ(cos φ) is the real part of exp(ikφ).
+    turns = positions + 1j * np.sqrt(np.maximum(1 - positions * positions, 0))
+    return np.vander(turns, _ORDER, increasing=True).sum(axis=0).real

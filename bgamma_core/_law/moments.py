@@ -2,7 +2,17 @@
 
 import math
 
+from .._checks import Array
 from .functions import Parameters
+
+
+def match_sample(x: Array) -> Parameters:
+    """The parameters with this sample's first four moments."""
+    mean = x.mean()
+    centred = x - mean
+    squares = centred * centred
+    variance, third, fourth = squares.mean(), squares @ centred / len(x), squares @ squares / len(x)
+    return match_cumulants(mean, variance, third, fourth - 3 * variance**2)
 
 
 def match_cumulants(mean: float, variance: float, third: float, fourth: float) -> Parameters:

@@ -9,7 +9,7 @@ from .._checks import Array, finite_array
 from .._law.distribution import BilateralGamma
 from .._law.functions import Parameters, log_tails, logpdf
 from .contract import Contract
-from .prices import from_tails, pricing_parameters
+from .prices import from_tails, pricing_parameters, threshold
 
 _OFFSETS = np.array([-3.0, -2, -1, 1, 2, 3])
 _SLOPE_WEIGHTS = np.array([-1.0, 9, -45, 45, -9, 1]) / 60
@@ -42,7 +42,7 @@ def greeks(
     contract = Contract.of(spot, strike, maturity, rate, dividend, kind)
     unit, t = pricing_parameters(law), contract.maturity
     growth, final = unit.cgf(1), unit.at(t)
-    k = contract.log_moneyness + growth * t
+    k = threshold(unit, contract.log_moneyness, t)
     sign, tail = (1, 1) if contract.is_call else (-1, 0)
     asset_leg = sign * contract.asset * np.exp(log_tails(final.tilted(1), k)[tail])
     cash_leg = sign * contract.cash * np.exp(log_tails(final, k)[tail])

@@ -69,11 +69,9 @@ def time_values(law: Parameters, contract: Contract) -> Array:
     values = np.zeros(len(contract.strike))
     live = np.flatnonzero((contract.maturity > 0) & (contract.strike > 0))
     law, maturity, moneyness = law.take(live), contract.maturity[live], contract.log_moneyness[live]
-    k, is_call = moneyness + law.cgf(1) * maturity, moneyness >= 0
+    k, is_call = threshold(law, moneyness, maturity), moneyness >= 0
     found = np.full(len(live), np.nan)
-
-    # At the money under a martingale law, k is zero but for rounding: the paper's closed form.
-    central = np.abs(k) < 1e-14 * np.minimum(law.alpha_plus * maturity / law.lambda_plus, 1)
+    central = k == 0  # the paper's closed form
     if central.any():
         at_maturity = law.take(central).at(maturity[central])
         found[central] = _at_the_money(at_maturity, moneyness[central], is_call[central])
@@ -88,6 +86,15 @@ def time_values(law: Parameters, contract: Contract) -> Array:
         found[rest] = from_tails(law.take(rest).at(maturity[rest]), k[rest], is_call[rest])
     values[live] = np.maximum(found, 0.0)
     return values
+
+
+def threshold(law: Parameters, moneyness: Array, maturity: Array) -> Array:
+    """The value of X at maturity that puts the asset at the strike."""
+    k = moneyness + law.cgf(1) * maturity
+    # At the money under a martingale law it is zero, but for the rounding of Ψ(1).
+    return np.where(
+        np.abs(k) < 1e-14 * np.minimum(law.alpha_plus * maturity / law.lambda_plus, 1), 0.0, k
+    )
 
 
 def from_tails(law: Parameters, k: Array, is_call: np.ndarray | bool) -> Array:

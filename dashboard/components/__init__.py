@@ -4,6 +4,7 @@ from .controls import LogSlider, Upload
 from .layout import grid, heading, row
 from .page import Page
 from .plot import Plot
+from .slow_section import SlowSection
 from .task import Task
 from .text import Message, Notes, Readout, Table
 
@@ -14,6 +15,7 @@ __all__ = [
     "Page",
     "Plot",
     "Readout",
+    "SlowSection",
     "Table",
     "Task",
     "Upload",

@@ -5,6 +5,7 @@ from typing import Any
 import holoviews as hv
 import panel as pn
 import param
+from bokeh.core.property.validation import without_property_validation
 from bokeh.models import FixedTicker
 
 from ..figures.style import Frame
@@ -107,6 +108,7 @@ def _copy(fresh: Any, plot: Any) -> None:
     _named(plot.center, "note").text = _named(fresh.center, "note").text
 
 
+@without_property_validation  # which would take longer than the move itself
 def _move(frame: Frame, plot: Any) -> None:
     for name, (x, y) in frame.layers.items():
         _named(plot.renderers, name).data_source.data = {"x": x, "y": y}

@@ -36,7 +36,9 @@ class Task:
         cancel.on_click(lambda _: self._cancel_by_hand())
         progress = pn.Row(self._bar, cancel, sizing_mode="stretch_width", margin=0)
         self._view = stack(self._label, progress, visible=False)
+        self._loaded = threading.Event()
         if session():
+            pn.state.onload(self._loaded.set)
             pn.state.on_session_destroyed(lambda _: self._stop.set())
 
     @property
@@ -102,6 +104,9 @@ class Task:
                     raise
                 logging.getLogger(__name__).exception("%s failed", label)
                 error = ValueError(f"This failed unexpectedly ({type(problem).__name__}).")
+            # A browser that is still loading the page would miss the result.
+            while document and not stop.is_set() and not self._loaded.wait(0.1):
+                pass
             on_page(lambda: finish(result, error))
 
         if document is None:

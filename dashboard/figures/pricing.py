@@ -111,7 +111,7 @@ def measure_densities(law: bg.BilateralGamma, q: bg.BilateralGamma, maturity: fl
 
 def density_points(law: bg.BilateralGamma) -> tuple[np.ndarray, np.ndarray]:
     """A law's density over its bulk, in per cent."""
-    x = law.mean() + law.std() * np.sinh(np.linspace(-2.1, 2.1, 90))
+    x = law.mean() + law.std() * np.sinh(np.linspace(-2.1, 2.1, 72))
     if law.alpha_plus + law.alpha_minus < 4 and x[0] < 0 < x[-1]:  # a cusp or a pole
         beside = law.std() * np.array([0.002, 0.01, 0.03])
         x = np.sort(np.r_[x, beside, -beside])

@@ -8,12 +8,11 @@ import param
 
 import bgamma_core as bg
 
-from ..components import Notes, Page, Plot, Table, grid, heading
+from ..components import Notes, Page, Plot, SlowSection, Table, grid, heading
 from ..components.task import Progress
 from ..components.text import number
 from ..figures import compare as figures
 from ..figures import fit as fit_figures
-from .compare_section import SlowSection
 from .compare_tests import BootstrapPanel, likelihood_ratio_note
 
 OURS = "Bilateral Gamma"

@@ -10,11 +10,10 @@ import param
 
 import bgamma_core as bg
 
-from ..components import Notes, Page, Plot, Table, grid, heading
+from ..components import Notes, Page, Plot, SlowSection, Table, grid, heading
 from ..components.layout import stack
 from ..components.text import number
 from ..figures import risk as figures
-from .compare_section import SlowSection
 from .risk_columns import ManySeries, estimates_table
 
 MAX_WINDOWS = 600  # a few seconds' work

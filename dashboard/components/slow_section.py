@@ -1,15 +1,14 @@
-"""The last part of a page, when it rests on slow work. The risk page uses it too."""
+"""The last part of a page, when it rests on slow work."""
 
-import threading
 from collections.abc import Callable
 from typing import Any
 
 import panel as pn
 
-from ..components import Page, Task
-from ..components.controls import button
-from ..components.layout import stack
-from ..components.task import Progress, session
+from .controls import button
+from .layout import stack
+from .page import Page
+from .task import Progress, Task
 
 
 class SlowSection(Task):
@@ -22,23 +21,11 @@ class SlowSection(Task):
         self._body = stack(*layout, visible=False)
         self._retry = button("Start again", lambda: self.compute(*self._job), visible=False)
         page.output(self.message)
-        self._loaded = threading.Event()
-        if session():
-            pn.state.onload(self._loaded.set)
-        else:
-            self._loaded.set()
 
     def compute(
         self, label: str, work: Callable[[Progress], Any], draw: Callable[[], None]
     ) -> None:
         """Set ``result`` to what ``work`` returns, then ``draw`` it."""
-
-        def work_then_wait(progress: Progress) -> Any:
-            try:
-                return work(progress)
-            finally:  # a browser that is still loading the page misses changes to it
-                while not self._loaded.wait(0.1):
-                    progress(1.0)
 
         @pn.io.hold()
         def done(result: Any) -> None:
@@ -49,7 +36,7 @@ class SlowSection(Task):
 
         self._job = label, work, draw
         self.clear()
-        self.start(label, work_then_wait, done)
+        self.start(label, work, done)
 
     def clear(self) -> None:
         self.cancel()

@@ -1,0 +1,88 @@
+"""Find the highest of the likelihood's maxima, with as few climbs as that takes."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .._checks import Array
+from .._law.functions import Parameters
+from .._law.moments import match_sample
+from .diagnosis import log_covariance
+from .hooke_jeeves import hooke_jeeves
+from .likelihood import Expansion, Likelihood
+from .newton import newton
+from .space import LOWER, MAX_SHAPE, UPPER, with_mean, with_shapes
+
+Top = tuple[Expansion, bool]  # and whether the climb converged
+Search = Callable[[Likelihood, Array, Array], Top]
+
+SEARCHES: dict[str, Search] = {"newton": newton, "hooke-jeeves": hooke_jeeves}
+# The columns are the directions in which the log parameters may move.
+FREE = np.eye(4)
+EQUAL_SHAPES = np.array([[1.0, 0, 0], [0, 1, 0], [1, 0, 0], [0, 0, 1]])
+# Where other local maxima lie: either part a drift, a near-Normal law, a spike at zero.
+_OTHER_SHAPES = ((1, 1), (300, 2), (2, 300), (30, 30), (0.3, 0.3))
+_SMALL_SAMPLE = 200
+
+
+def starts(x: Array, first: Parameters | None, equal_shapes: bool) -> Iterator[Array]:
+    """``first`` or the moment estimate, and then laws of every kind."""
+    mean = float(x.mean())
+    if first is None and not equal_shapes:
+        try:
+            moments = match_sample(x)
+        except ValueError:
+            pass
+        else:  # one crash drags the moment estimate far from the optimum
+            first = moments if min(moments[::2]) > 0.4 and max(moments[::2]) < MAX_SHAPE else None
+    if first is not None:
+        theta = np.clip(np.log(first), LOWER, UPPER)
+        if equal_shapes:
+            theta[::2] = theta[::2].mean()
+        yield np.clip(with_mean(theta, mean), LOWER, UPPER)
+    for a, b in _OTHER_SHAPES:
+        if a == b or not equal_shapes:
+            yield with_shapes(a, b, mean, equal_shapes)
+
+
+def maximise(likelihood: Likelihood, search: Search, thetas: Iterator[Array], basis: Array) -> Top:
+    """Climb from the first start, and from others as far as its result leaves room for doubt.
+
+    In simulations, rival maxima appear only where the log parameters are loosely determined.
+    """
+    best = _climb(likelihood, search, next(thetas), basis)
+    error = _largest_log_error(best, basis)
+    if error == math.inf or (error > 0.5 and likelihood.size < _SMALL_SAMPLE):
+        for theta in thetas:
+            best = _higher(best, _climb(likelihood, search, theta, basis))
+    lopsided = abs(best[0].theta[0] - best[0].theta[2]) > math.log(3)
+    if error > 0.8 and lopsided:
+        drift, _ = _as_drift(likelihood, best[0].theta)
+        if drift.value > best[0].value + 1e-7:
+            best = _higher(best, _climb(likelihood, search, drift.theta, basis))
+    return best
+
+
+def _climb(likelihood: Likelihood, search: Search, theta: Array, basis: Array) -> Top:
+    top, converged = search(likelihood, theta, basis)
+    while likelihood.nodes.refine(top.log_densities):
+        top, converged = search(likelihood, top.theta, basis)
+    return top, converged
+
+
+def _as_drift(likelihood: Likelihood, theta: Array) -> Top:
+    """The best law with the larger shape held at its limit, where the usual rival lies."""
+    a, b = np.exp(theta[::2])
+    held, a, b = (0, MAX_SHAPE, b) if a > b else (2, a, MAX_SHAPE)
+    start = with_shapes(a, b, likelihood.mean)
+    return _climb(likelihood, newton, start, np.delete(FREE, held, axis=1))
+
+
+def _higher(one: Top, other: Top) -> Top:
+    return other if other[0].value > one[0].value + 1e-7 else one
+
+
+def _largest_log_error(top: Top, basis: Array) -> float:
+    covariance = log_covariance(top[0], basis) if top[1] else None
+    return math.inf if covariance is None else math.sqrt(covariance.diagonal().max())
