@@ -7,13 +7,11 @@ import statistics
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import psutil
-from bokeh.client import pull_session
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
@@ -25,6 +23,16 @@ EMPTY_PAGE = """
 import holoviews as hv, holoviews.plotting.bokeh, panel as pn, panel_material_ui as mui
 mui.Page(main=[pn.pane.HoloViews(hv.Curve([1, 2, 3]))]).servable()
 """
+# Milliseconds from moving the slider until the new marker arrives in the browser.
+MOVE_LAMBDA = """() => new Promise((resolve) => {
+  const models = [...Bokeh.documents[0].all_models]
+  const slider = models.find((model) => model.class_name === "FloatSlider").data
+  const marker = models.find((model) => model.name === "marker").data_source
+  const start = performance.now()
+  // The pause lets this tab finish painting before another one is timed.
+  marker.properties.data.change.connect(() => setTimeout(resolve, 500, performance.now() - start))
+  slider.value += 0.01
+})"""
 PANEL = [sys.executable, "-m", "panel", "serve"]
 
 
@@ -72,74 +80,34 @@ def first_plot(browser: Any) -> None:
 
 
 def ten_visitors(browser: Any) -> None:
-    """Nine light clients move λ in turn, while a tenth visitor, in Chromium, runs a bootstrap."""
-    command = [
-        *PANEL,
-        "dashboard",
-        "--check-unused-sessions",
-        "1000",
-        "--unused-session-lifetime",
-        "3000",
-    ]
-    with serving(command) as server:
+    """Nine visitors move λ in turn, before and while a tenth runs a bootstrap."""
+    prompt_cleanup = ["--check-unused-sessions", "1000", "--unused-session-lifetime", "20000"]
+    with serving([*PANEL, "dashboard", *prompt_cleanup]) as server:
         process = psutil.Process(server.process.pid)
 
-        def megabytes() -> float:
-            time.sleep(12)  # for closed sessions to be discarded
-            return process.memory_info().rss / 1e6
+        def memory() -> str:
+            return f"{process.memory_info().rss / 1e6:.0f} MB"
 
-        for round_ in range(3):
-            tenth = Visitor(browser, server.url).open("page=compare&draws=9999")
-            tenth.page.wait_for_timeout(3000)
-            clients = Clients(server.url, 9)
-            quiet = clients.move_lambda()
+        def answer_time(visitors: list[Visitor]) -> float:
+            return statistics.median(v.page.evaluate(MOVE_LAMBDA) for v in visitors * 2)
+
+        for wave in (1, 2, 3):
+            nine = [Visitor(browser, server.url).open("page=pricing", 6) for _ in range(9)]
+            tenth = Visitor(browser, server.url).open("page=compare&draws=9999", 2)
+            quiet = answer_time(nine)
             tenth.click("Run the bootstrap")
-            tenth.sees("Cancel")
-            busy = clients.move_lambda()
-            assert tenth.page.get_by_role("button", name="Cancel").filter(visible=True).count()
-            peak = process.memory_info().rss / 1e6
-            clients.close()
-            tenth.close()
+            tenth.sees("Simulating and refitting")
+            busy = answer_time(nine)
+            tenth.sees("Simulating and refitting")
+            peak = memory()
+            for visitor in (*nine, tenth):
+                visitor.close()
+            time.sleep(30)
             print(
-                f"ten visitors, round {round_ + 1}: a λ move is answered in {1e3 * quiet:.0f} "
-                "ms, and in "
-                f"{1e3 * busy:.0f} ms during a bootstrap ({busy / quiet:.1f}×); "
-                f"memory {peak:.0f} MB, then {megabytes():.0f} MB once they have left"
+                f"ten visitors, wave {wave}: a λ move is answered in {quiet:.0f} ms, and in "
+                f"{busy:.0f} ms during a bootstrap ({busy / quiet:.1f}×); {peak}, then {memory()}",
+                flush=True,
             )
-
-
-class Clients:
-    """Bokeh client sessions, in a thread because Playwright owns the main event loop."""
-
-    def __init__(self, url: str, count: int) -> None:
-        self._thread = ThreadPoolExecutor(1)
-        self._rng = np.random.default_rng(0)
-        options = {"url": url, "arguments": {"page": "pricing"}}
-        self._sessions = [
-            self._thread.submit(pull_session, **options).result() for _ in range(count)
-        ]
-
-    def move_lambda(self) -> float:
-        return statistics.median(
-            self._thread.submit(self._move, session).result() for session in self._sessions * 4
-        )
-
-    def _move(self, session: Any) -> float:
-        document = session.document
-        slider = next(
-            m.data for m in document.models if getattr(m, "class_name", "") == "FloatSlider"
-        )
-        marker = next(iter(document.select({"name": "marker"}))).data_source
-        before, start = marker.data["y"][0], time.perf_counter()
-        slider.value = self._rng.uniform(1.9, 2.4)
-        while marker.data["y"][0] == before:
-            session._connection._loop_until(lambda: marker.data["y"][0] != before)
-        return time.perf_counter() - start
-
-    def close(self) -> None:
-        for session in self._sessions:
-            self._thread.submit(session.close).result()
-        self._thread.shutdown()
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import panel as pn
 import panel_material_ui as mui
+from panel.util import edit_readonly
 from panel.viewable import Viewer
 
 from . import link, pages
@@ -52,11 +53,15 @@ class App(Viewer):
             title="bgamma",
             header=self._header(),
             theme_config=_THEME,
-            busy_indicator="linear",
+            busy_indicator=None,
             main=[
                 stack(stack(self.notice, self._download, margin=(0, 16)), self._body, self._dialog)
             ],
         )
+        # Page follows Panel's process-wide busy flag, which would send every visitor's activity to
+        # all the others, and keep this page in memory after its visitor has left.
+        with edit_readonly(self._view):
+            self._view.busy = False
         self._follow(_session_query() if query is None else query)
         self.state.param.watch(self._schedule_url, [*link.SHARED, "source"])
 

@@ -1,5 +1,7 @@
 """A place on a page for one figure, which changes in place wherever it can."""
 
+import weakref
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -32,7 +34,9 @@ class Plot:
     def show(self, figure: hv.Overlay) -> None:
         fits_in = self._on_screen and _build(figure) == _build(self.figure)
         self.figure, self.frame = figure.opts(height=self.height), None
-        hooks = [*_options(figure).get("hooks", []), self._attach]
+        # HoloViews keeps options in a global store, which must not keep this visitor alive.
+        attach = partial(Plot._attach, weakref.proxy(self))
+        hooks = [*_options(figure).get("hooks", []), attach]
         attached = figure.opts(hooks=hooks, clone=True)
         if fits_in:  # a new plot would flicker, and make the browser lay out the whole page again
             fresh = self.render()

@@ -7,6 +7,14 @@ from browser_tools import Visitor, chromium, find_chromium, serving
 CLOSED_TAB = re.compile(r"Traceback.*\n(?:  .*\n)+tornado\.\w+\.(?:Stream|WebSocket)ClosedError")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all browser tests, so that they share a server and a browser."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("browser"))
+
+
 @pytest.fixture(scope="package")
 def browser():
     if not find_chromium():

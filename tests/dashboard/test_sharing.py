@@ -1,5 +1,7 @@
 import asyncio
+import gc
 import io
+import weakref
 
 import pandas as pd
 import pytest
@@ -113,3 +115,11 @@ def test_yahoo_data_load_from_the_form_and_again_from_its_link():
         assert app.state.fit.n == len(closes) - 1 and not form.task.message.text
         assert App(app.query()).state.law == app.state.law
         assert "DAX is shown instead" in App({"ticker": "NONE"}).notice.text
+
+
+def test_nothing_global_keeps_a_visitors_dashboard_alive():
+    app = App({"page": "pricing"})
+    state, plot = weakref.ref(app.state), weakref.ref(app.pages["pricing"].smile)
+    del app
+    gc.collect()
+    assert state() is None and plot() is None
