@@ -16,8 +16,9 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from bgamma_dashboard.app import App
 from browser_tools import Visitor, chromium, serving
+
+from bgamma_dashboard.app import App
 
 EMPTY_PAGE = """
 import holoviews as hv, holoviews.plotting.bokeh, panel as pn, panel_material_ui as mui

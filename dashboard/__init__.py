@@ -29,7 +29,7 @@ def enable_notebook() -> None:
 
     # JupyterLab leaves a global MathJax behind, on which Bokeh's own copy fails to load.
     display(Javascript("if (window.MathJax && !window.MathJax.Hub) window.MathJax = undefined"))
-    pn.config.param.update(inline=True)
+    pn.config.inline = True  # type: ignore[misc]
     hv.extension("bokeh", inline=True, logo=False, enable_mathjax=True)
 
 

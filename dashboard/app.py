@@ -16,10 +16,10 @@ from .share import report_button, share_dialog
 from .state import Source, State
 
 FIRST_PAGE = "fit"
-_URL_DELAY = 400  # ms; a dragged slider must not flood the browser's history
+_URL_DELAY = 400  # ms; a dragged slider must not rewrite the URL at every step
 _THEME = {
     theme: {
-        "palette": {"primary": {"main": primary}},
+        "palette": {"primary": {"main": primary}, "action": {"active": "#8f959c"}},
         "typography": {"button": {"textTransform": "none"}},
         "chart_style": "standard",
         "components": {"MuiAppBar": {"styleOverrides": {"root": {"backgroundColor": bar}}}},
@@ -54,8 +54,14 @@ class App(Viewer):
             header=self._header(),
             theme_config=_THEME,
             busy_indicator=None,
+            site_url="",  # a link on the title would discard the visitor's data
             main=[
-                stack(stack(self.notice, self._download, margin=(0, 16)), self._body, self._dialog)
+                stack(
+                    stack(self.notice, self._download, margin=(0, 16)),
+                    self._body,
+                    self._dialog,
+                    _one_history_entry(),
+                )
             ],
         )
         # Page follows Panel's process-wide busy flag, which would send every visitor's activity to
@@ -218,6 +224,11 @@ class App(Viewer):
 
     def __panel__(self) -> Any:
         return self._view
+
+
+def _one_history_entry() -> pn.pane.HTML:
+    """Panel adds a history entry for each new URL, and Back would then leave the page behind."""
+    return pn.pane.HTML("<script>history.pushState = history.replaceState</script>", margin=0)
 
 
 def _unusable(names: list[str]) -> str:

@@ -10,6 +10,7 @@ from bokeh.resources import Resources
 
 from .components import Page, Plot
 from .components.text import CSS
+from .state import State
 
 _STYLE = """
 body { font-family: system-ui, sans-serif; max-width: 1000px; margin: 24px auto; padding: 0 16px; }
@@ -53,9 +54,21 @@ async def build_report(pages: Sequence[Page]) -> str:
         for parts in sections
     )
     title = html.escape(f"Bilateral Gamma report: {pages[0].state.window.name}")
-    library = Resources(mode="inline", components=["bokeh"]).render_js()
+    # Not render_js, which also links scripts of Panel's that are neither needed nor here.
+    sources = Resources(mode="inline", components=["bokeh"]).js_raw
+    library = "".join(f"<script>{source}</script>" for source in sources)
     return (
         f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
         f'<link rel="icon" href="data:,"><style>{CSS}{_STYLE}</style>{library}</head>'
-        f"<body><h1>{title}</h1>{body}{script}</body></html>"
+        f"<body><h1>{title}</h1><p>{html.escape(_settings(pages[0].state))}</p>"
+        f"{body}{script}</body></html>"
+    )
+
+
+def _settings(state: State) -> str:
+    first, last = (str(end).removesuffix(" 00:00:00") for end in state.window.prices.index[[0, -1]])
+    return (
+        f"{state.fit.n:,} returns from {first} to {last}, at an interest rate of {state.rate:g}% a "
+        f"year. The option is a {state.kind} with spot {state.spot:,.10g}, strike "
+        f"{state.strike:,.10g} and {state.maturity:g} {state.period}s to maturity."
     )

@@ -93,8 +93,8 @@ def _refuse_levels(values: Array) -> None:
     persistence = (centred[1:] @ centred[:-1]) / (centred @ centred)
     if persistence > max(0.5, 3 / np.sqrt(len(values))):
         raise DataError(
-            "These look like price levels, not returns: all are positive and each stays close to "
-            "the one before. Pass log returns, np.diff(np.log(prices)) or history.returns."
+            "These look like price levels (or interest rates), not returns: all are positive and "
+            "each stays close to the one before. Fit the differences of the prices' logarithms."
         )
     if abs(values.mean() - 1) < values.std() / 2 and values.std() < 0.1:
         raise DataError(

@@ -71,6 +71,16 @@ def check(parameter: param.Parameter, label: str, value: Any) -> None:
         raise ValueError(f"{label} must be a number {least} and at most {high:,.10g}.")
 
 
+class DatePicker(mui.DatePicker):
+    """Ignores a year that is still being typed, on which the original raises an error."""
+
+    def _process_property_change(self, msg: dict[str, Any]) -> dict[str, Any]:
+        try:
+            return super()._process_property_change(dict(msg))
+        except ValueError:
+            return {}
+
+
 def parse_number(text: str) -> float:
     """What a visitor typed, or NaN, which the parameter's check then explains."""
     try:
@@ -162,6 +172,7 @@ class Upload:
         # The browser refuses a larger file before it sends any of it.
         self.input = mui.FileInput(
             label=label,
+            uploaded_label=label,
             accept=accept,
             max_file_size=max_bytes or bg.READ_LIMITS["bytes"],
             chunk_size=4 << 20,

@@ -204,7 +204,9 @@ class Page(Viewer):
             },
         )
         left = stack(top, formula, alert, styles={"min-width": "0", "flex": "1 1 0"})
-        right = pn.Column(width=250, margin=(0, 0, 0, 18))
+        right = pn.Column(
+            width=250, margin=(0, 0, 0, 18), styles={"position": "sticky", "top": "0"}
+        )
 
         @pn.io.hold()
         def add_the_rest() -> None:

@@ -88,5 +88,10 @@ def terminal_histogram(paths: bg.Paths, *, measure: str = "P") -> hv.Overlay:
     layers = [bars(edges, heights, "Simulated"), line(x, y, "Exact", **style_of(measure))]
     top = 1.1 * max(heights.max(), np.sort(y)[-8])
     return figure(
-        layers, "Where the paths end", "Log return (%)", "Density (per % point)", ylim=(0, top)
+        layers,
+        "Where the paths end",
+        "Log return (%)",
+        "Density (per % point)",
+        yformatter="%.3g",
+        ylim=(0, top),
     )

@@ -104,6 +104,8 @@ def measure_densities(law: bg.BilateralGamma, q: bg.BilateralGamma, maturity: fl
         "Density at maturity",
         "Log return (%)",
         "Density (per % point)",
+        xticks=4,
+        yformatter="%.3g",
         xlim=frame.xlim,
         ylim=frame.ylim,
     )

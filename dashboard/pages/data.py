@@ -8,7 +8,7 @@ import panel_material_ui as mui
 import bgamma_core as bg
 
 from ..components import Notes, Page, Plot, Readout, grid, heading
-from ..components.controls import FIELD, button
+from ..components.controls import FIELD, DatePicker, button
 from ..components.text import number
 from ..figures import data as figures
 from ..state import Source
@@ -36,7 +36,7 @@ continuously compounded interest rate per period.
         self.notes = self.output(Notes())
         self.file, self.yahoo = FileReader(self._use), YahooLoader(self._use)
         self.dates = {
-            name: mui.DatePicker(label=self.label(name), **FIELD) for name in ("start", "end")
+            name: DatePicker(label=self.label(name), **FIELD) for name in ("start", "end")
         }
         self.rows = {
             name: mui.IntInput(label=f"{self.label(name)} row", **FIELD)

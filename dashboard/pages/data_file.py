@@ -59,7 +59,7 @@ class FileReader(Viewer):
         } | {key: mui.TextInput(label=label, **FIELD) for key, label in _TYPED.items()}
         for widget in self.options.values():
             widget.param.watch(lambda _: None if self._filling else self._read(), "value")
-        self._details = stack(grid(*self.options.values(), least=150), self.preview)
+        self._details = stack(grid(*self.options.values(), least=185), self.preview)
         self._toggle = mui.Switch(
             label="Show or change how the file was read", size="small", margin=(4, 0)
         )
@@ -88,7 +88,8 @@ class FileReader(Viewer):
             if key in _CHOICES:
                 widget.param.update(options={"Automatic": _AUTO, **_CHOICES[key][1]}, value=_AUTO)
             else:
-                widget.param.update(value="", helper_text="")
+                widget.value = ""
+            widget.helper_text = ""
         self._filling = False
         self._read()
 
@@ -145,7 +146,7 @@ class FileReader(Viewer):
     def _succeeded(self, source: Source) -> None:
         history, layout = source.history, source.history.layout
         assert layout is not None
-        dates = {f"{i + 1}: {name}": i for i, name in enumerate(layout.headers[:200])}
+        dates = {f"{i}: {name}": i for i, name in enumerate(layout.headers[:200])}
         extra: dict[str, dict[str, Any]] = {
             "column": {label: label for label in layout.columns},
             "date_column": dates,
@@ -164,7 +165,7 @@ class FileReader(Viewer):
             f"{history.periods_per_year:g}",
         )
         for key, decision in zip(_TYPED, decisions, strict=True):
-            self.options[key].helper_text = f"Read as {decision}" if decision else ""
+            self.options[key].helper_text = f"Read as: {decision}" if decision else ""
         self.options["sheet"].visible = bool(layout.sheets)
         self._show(layout.preview, None)
         self._use(source)
@@ -185,12 +186,13 @@ class FileReader(Viewer):
         self.task.message.error(f"{text} The previous data are still in use.")
 
     def _offer(self, key: str, extra: dict[str, Any], decided: Any) -> None:
-        """Fill a list of choices, and say in its first entry what the reader decided."""
+        """Fill a list of choices, and say below it what the reader decided."""
         widget, choices = self.options[key], {**_CHOICES[key][1], **extra}
-        names = [name for name, value in choices.items() if value == decided]
-        automatic = f"Auto: {names[0]}" if names and widget.value == _AUTO else "Automatic"
+        read_as = [f"Read as: {name}" for name, value in choices.items() if value == decided]
         self._filling = True
-        widget.options = {automatic: _AUTO, **choices}
+        widget.param.update(
+            options={"Automatic": _AUTO, **choices}, helper_text="".join(read_as[:1])
+        )
         self._filling = False
 
     def _show(self, preview: pd.DataFrame | None, at_fault: str | None) -> None:
@@ -199,7 +201,7 @@ class FileReader(Viewer):
         if preview is None:
             self.preview.clear()
         else:
-            cells = preview.iloc[:, :30].rename(columns=lambda position: f"Column {position + 1}")
+            cells = preview.iloc[:, :30].rename(columns=lambda position: f"Column {position}")
             self.preview.show(cells.rename_axis("Line").reset_index())
         self._view.visible = True
 

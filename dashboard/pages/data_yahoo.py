@@ -10,7 +10,7 @@ from panel.viewable import Viewer
 import bgamma_core as bg
 
 from ..components import Task, grid
-from ..components.controls import FIELD, button, toggle
+from ..components.controls import FIELD, DatePicker, button, toggle
 from ..components.layout import stack
 from ..state import Source
 
@@ -24,10 +24,10 @@ class YahooLoader(Viewer):
         presets = {**bg.INDEX_TICKERS, "Another ticker": ""}
         self.preset = mui.Select(label="Index", options=presets, **FIELD)
         self.ticker = mui.TextInput(label="Ticker", value=self.preset.value, max_length=40, **FIELD)
-        self.start = mui.DatePicker(
+        self.start = DatePicker(
             label="First day", value=today - datetime.timedelta(3 * 365), **FIELD
         )
-        self.end = mui.DatePicker(label="Last day", value=today, **FIELD)
+        self.end = DatePicker(label="Last day", value=today, **FIELD)
         self.preset.param.watch(self._choose_preset, "value")
         self.ticker.param.watch(self._type_ticker, "value")
         go = button(

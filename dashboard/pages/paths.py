@@ -83,6 +83,7 @@ under $$Q_\lambda$$.
                 f"Monte Carlo {state.kind} price": estimate.value,
                 "Its standard error": number(estimate.stderr, 3),
                 "Exact price": exact,
+                "Spot": number(state.spot),
                 "Strike": number(state.strike),
                 f"Maturity ({state.period}s)": f"{state.maturity:g}",
                 "λ": state.current_lambda,

@@ -9,6 +9,7 @@ import bgamma_core as bg
 
 from ..components import LogSlider, Notes, Page, Plot, Readout, grid, heading
 from ..components.controls import FIELD, button, parse_number
+from ..components.layout import stack
 from ..components.text import number
 from ..figures import pricing as figures
 
@@ -37,13 +38,15 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
 
     def build(self) -> tuple[list[Any], list[Any]]:
         self.slider = LogSlider(
-            "λ", lambda lam: self.change(lam=lam), box_width=120, live_box=False
+            "λ", lambda lam: self.change(lam=lam), box_width=140, live_box=False
         )
         self.readout = self.output(Readout(margin=(0, 0, 4, 0)))
         plots = [self.output(Plot(height=238)) for _ in range(6)]
         self.price, self.price_near, self.density, self.entropy, self.entropy_near, self.smile = (
             plots
         )
+        # Price above entropy, so that a narrow screen still shows both while λ is dragged.
+        columns = [stack(*plots[i::3]) for i in range(3)]
         self.notes = self.output(Notes())
         self.quote = mui.TextInput(label="Market price", **FIELD)
         self.quote.param.watch(self._match_quote, "value")
@@ -60,9 +63,12 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
             ),
             least=100,
         )
+        last_price = button(
+            "At the data's last price", self._use_last_price, sizing_mode="stretch_width"
+        )
         option = [self.control(name) for name in ("kind", "spot", "strike", "maturity")]
-        controls = [heading("Move λ to"), jumps, self.quote, *option]
-        return [self.slider, self.readout, grid(*plots, least=290), self.notes], controls
+        controls = [heading("Move λ to"), jumps, self.quote, *option, last_price]
+        return [self.slider, self.readout, grid(*columns, least=245), self.notes], controls
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
@@ -150,6 +156,10 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
             f"Gamma laws costs {cost}% more."
         )
 
+    def _use_last_price(self) -> None:
+        last = float(f"{self.state.window.prices.iloc[-1]:.6g}")
+        self.change(spot=last, strike=last)
+
     def _go_to_esscher(self) -> None:
         self.change(lam=bg.esscher_lambda(self.state.law))
 
@@ -162,7 +172,9 @@ $$\lambda - 1$$ and $$\varphi(\lambda) + 1$$.
                 )
             )
 
-        if event.new:
+        if event.new and not math.isfinite(parse_number(event.new)):
+            self.message.error("The market price must be a number, such as 300.5.")
+        elif event.new:
             self.attempt(move)
 
 

@@ -5,11 +5,11 @@ import sys
 
 import numpy as np
 import pytest
-from bgamma_dashboard import pages
 from browser_tools import Visitor
 from synthetic import price_file
 
 import bgamma_core as bg
+from bgamma_dashboard import pages
 
 LAW = bg.fit(bg.load_dax()).law
 
@@ -26,12 +26,14 @@ def marker(visitor, title):
 def test_it_opens_on_the_fitted_dax_and_every_page_draws(visit):
     visitor = visit(figures=5)
     assert visitor.reading("Log-likelihood of the fit") == "2,167.029"
+    menu = "More"
     for name, title in pages.TITLES.items():
         if name in pages.MAIN:
             visitor.click(title)
         else:
-            visitor.page.locator("button[aria-haspopup]").first.click()
-            visitor.page.get_by_role("menuitem", name=title).click()
+            visitor.click(menu)
+            visitor.page.locator("li").get_by_text(title, exact=True).click()
+            menu = title
         visitor.sees(pages.page_class(name).question)
         visitor.until(lambda: (figures := visitor.figures()) and all(f["points"] for f in figures))
         visitor.click("Formula")
@@ -114,6 +116,7 @@ def test_results_can_be_taken_away(visit, browser, tmp_path):
 
     visitor.click("Share")
     visitor.click("Copy as Python")
+    visitor.sees("Copied.")
     script = visitor.page.evaluate("navigator.clipboard.readText()")
     printed = subprocess.run(
         [sys.executable, "-X", "utf8", "-c", script], capture_output=True, text=True, check=True

@@ -2,10 +2,10 @@ import json
 import socket
 
 import pytest
-from bgamma_dashboard.cli import main
 from synthetic import price_file
 
 import bgamma_core as bg
+from bgamma_dashboard.cli import main
 
 RETURNS = bg.PAPER_LAW.rvs(300, 1)
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from bgamma_dashboard.pages import compare_tests
-from bgamma_dashboard.pages.compare import ComparePage, verdict
-from bgamma_dashboard.state import Source
 from synthetic import price_file
 
 import bgamma_core as bg
+from bgamma_dashboard.pages import compare_tests
+from bgamma_dashboard.pages.compare import ComparePage, verdict
+from bgamma_dashboard.state import Source
 
 
 @pytest.fixture(scope="module")

@@ -7,10 +7,11 @@ import re
 import numpy as np
 import param
 import pytest
+from synthetic import awkward_files
+
 from bgamma_dashboard import link, pages
 from bgamma_dashboard.components import Plot, Readout
 from bgamma_dashboard.state import Source, State
-from synthetic import awkward_files
 
 FILES = awkward_files()
 

@@ -1,9 +1,9 @@
 import pytest
-from bgamma_dashboard.pages.jumps import MAX_JUMPS, JumpsPage
-from bgamma_dashboard.state import Source, State
 from synthetic import awkward_files
 
 import bgamma_core as bg
+from bgamma_dashboard.pages.jumps import MAX_JUMPS, JumpsPage
+from bgamma_dashboard.state import Source, State
 
 
 def test_the_counts_approach_the_shapes(capsys):

@@ -1,11 +1,11 @@
-import bgamma_dashboard
 import numpy as np
 import pytest
-from bgamma_dashboard.state import State
 from bokeh.models import Plot as BokehPlot
 from synthetic import price_file
 
 import bgamma_core as bg
+import bgamma_dashboard
+from bgamma_dashboard.state import State
 
 LAW = bg.fit(bg.load_dax()).law
 RETURNS = bg.PAPER_LAW.rvs(300, 1)

@@ -1,12 +1,12 @@
 import holoviews as hv
 import numpy as np
 import pytest
-from bgamma_dashboard.figures import market as figures
-from bgamma_dashboard.pages.market import MarketPage
-from bgamma_dashboard.state import Source
 from core.market.fake_options import fake_options
 
 import bgamma_core as bg
+from bgamma_dashboard.figures import market as figures
+from bgamma_dashboard.pages.market import MarketPage
+from bgamma_dashboard.state import Source
 
 CHAIN = bg.synthetic_chain(days=(30, 91), rate=0.05, dividend=0.02)
 COLUMNS = ["expiry", "kind", "strike", "bid", "ask"]

@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+
 from bgamma_dashboard.pages.measure import MeasurePage
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from bgamma_dashboard.pages.rates import RatesPage
-from bgamma_dashboard.state import Source
 from synthetic import awkward_files
 
 import bgamma_core as bg
+from bgamma_dashboard.pages.rates import RatesPage
+from bgamma_dashboard.state import Source
 
 UNLABELLED = b"Date,1Y,10Y\n2021-03-15,-0.5,1.25\n2021-03-12,1,2\n"
 

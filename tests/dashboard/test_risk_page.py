@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from bgamma_dashboard.pages import risk
-from bgamma_dashboard.state import Source, State
 from synthetic import price_file
 
 import bgamma_core as bg
+from bgamma_dashboard.pages import risk
+from bgamma_dashboard.state import Source, State
 
 
 @pytest.fixture(scope="module")

@@ -5,13 +5,13 @@ import weakref
 
 import pandas as pd
 import pytest
-from bgamma_dashboard.app import App
-from bgamma_dashboard.components.text import number, to_csv
-from bgamma_dashboard.report import build_report
 from core.reading.fake_yahoo import fake_yahoo
 from synthetic import price_file
 
 import bgamma_core as bg
+from bgamma_dashboard.app import App
+from bgamma_dashboard.components.text import number, to_csv
+from bgamma_dashboard.report import build_report
 
 
 def test_a_link_restores_the_page_and_its_controls():
