@@ -79,8 +79,9 @@ class App(Viewer):
                 if other is not page:
                     other.set_visible(False)
             page.set_visible(True)
+            # Only one page is in the browser: hidden ones would slow its layout more and more.
             if not any(shown is page.__panel__() for shown in self._body):
-                self._body.append(page.__panel__())
+                self._body.objects = [page.__panel__()]
             self.current = name
             for key, tab in self._tabs.items():
                 tab.sx = _MAIN_TAB | (_CURRENT if key == name else {})

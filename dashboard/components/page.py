@@ -122,7 +122,7 @@ class Page(Viewer):
 
     def set_visible(self, visible: bool) -> None:
         """A hidden page does no work, and catches up when it is shown again."""
-        self._visible = self._view.visible = visible
+        self._visible = visible
         if visible:
             self._catch_up()
 

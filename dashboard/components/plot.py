@@ -64,6 +64,8 @@ class Plot:
         return plot
 
     def _attach(self, plot: Any, _: Any) -> None:
+        if session():  # any earlier plot went when the visitor left the page
+            self._on_screen.clear()
         self._on_screen.append(plot.state)
         if self.frame:
             _move(self.frame, plot.state)

@@ -66,7 +66,13 @@ def test_lambda_follows_the_drag_and_other_visitors_see_nothing(visit):
     visitor.until(lambda: visitor.reading("Call price") == f"{call_at(bg.esscher_lambda(LAW)):.2f}")
     visitor.page.get_by_role("slider").press("PageUp")
     visitor.until(lambda: marker(visitor, "Call price along")[0] > 141)
+    visitor.click("Data")
+    visitor.sees("What do the data look like?")
+    visitor.click("Pricing")  # the page comes back as it was left, and still moves
+    visitor.wait_for_figures(6)
+    assert marker(visitor, "Call price along")[0] > 141
     visitor.click("Minimum")
+    visitor.until(lambda: marker(visitor, "Call price along")[0] < 140)
     visitor.until(lambda: visitor.reading("Call price") == "289.88")
 
 
