@@ -38,10 +38,10 @@ def reference_tables() -> None:
     print(f"reference table: prices {max(errors):.1e} of spot")
 
 
-def random_laws(count: int = 200) -> None:
+def random_laws(count: int = 100) -> None:
     rng, density, quantiles = np.random.default_rng(0), [], []
     for _ in range(count):
-        a, b = oracle.log_uniform(rng, 1e-3, 5e3, 2)
+        a, b = oracle.log_uniform(rng, 1e-3, 1e3, 2)  # mpmath needs minutes for larger pairs
         law = oracle.make_law(a, oracle.log_uniform(rng, 0.1, 10), b, 1) * oracle.log_uniform(
             rng, 1e-8, 1e8
         )

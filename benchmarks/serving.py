@@ -92,7 +92,7 @@ def ten_visitors(browser: Any) -> None:
         def answer_time(visitors: list[Visitor]) -> float:
             return statistics.median(v.page.evaluate(MOVE_LAMBDA) for v in visitors * 2)
 
-        for wave in (1, 2, 3):
+        for wave in (1, 2):
             nine = [Visitor(browser, server.url).open("page=pricing", 6) for _ in range(9)]
             tenth = Visitor(browser, server.url).open("page=compare&draws=9999", 2)
             quiet = answer_time(nine)

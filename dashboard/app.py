@@ -19,10 +19,13 @@ FIRST_PAGE = "fit"
 _URL_DELAY = 400  # ms; a dragged slider must not rewrite the URL at every step
 _THEME = {
     theme: {
-        "palette": {"primary": {"main": primary}, "action": {"active": "#8f959c"}},
+        "palette": {"primary": {"main": primary}},
         "typography": {"button": {"textTransform": "none"}},
         "chart_style": "standard",
-        "components": {"MuiAppBar": {"styleOverrides": {"root": {"backgroundColor": bar}}}},
+        "components": {
+            "MuiAppBar": {"styleOverrides": {"root": {"backgroundColor": bar, "color": "white"}}},
+            "MuiIconButton": {"styleOverrides": {"root": {"color": "inherit !important"}}},
+        },
     }
     for theme, primary, bar in (("light", "#17629f", "#17629f"), ("dark", "#6db3ee", "#14395a"))
 }

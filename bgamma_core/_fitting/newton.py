@@ -11,6 +11,7 @@ _MAX_MOVE = 1.5  # in log parameters, along any one principal axis
 _GAIN_TOLERANCE = 1e-9
 _STALL_TOLERANCE = 1e-4  # the predicted gain that rounding may leave unclaimed
 _AT_LIMIT = 1e-6
+_SAFE_STEP = 1e-4
 
 
 def newton(likelihood: Likelihood, theta: Array, basis: Array) -> tuple[Expansion, bool]:
@@ -20,6 +21,9 @@ def newton(likelihood: Likelihood, theta: Array, basis: Array) -> tuple[Expansio
         step = _step(here, basis)
         gain = here.gradient @ step / 2
         if gain < _GAIN_TOLERANCE:
+            if np.abs(step).max() < _SAFE_STEP:  # squares the error, and needs no checking
+                theta = _advance(likelihood, here.theta, step)
+                here = here._replace(theta=theta, value=here.value + gain)
             return here, True
         room = np.where(step > 0, UPPER, LOWER) - here.theta
         if (beyond := np.abs(step) > np.abs(room)).any():

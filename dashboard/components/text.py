@@ -19,7 +19,7 @@ CSS = """
 .readout { display: flex; flex-wrap: wrap; gap: 4px 26px; margin: 0; }
 .readout dt { font-size: 12.5px; opacity: 0.8; }
 .readout dd { margin: 0; font-size: 19px; font-weight: 700; font-variant-numeric: tabular-nums; }
-.scroll { overflow: auto; max-height: var(--table-height, none); }
+.scroll { overflow: auto; max-height: var(--table-height, none); white-space: var(--wrap); }
 table { border-collapse: collapse; width: 100%; font-size: 13.5px; }
 caption { text-align: left; font-weight: 700; font-size: 14px; padding: 6px 0; }
 th, td { padding: 4px 10px; border-bottom: 1px solid #8884; text-align: left; vertical-align: top; }
@@ -122,7 +122,9 @@ class Table(Text):
     MAX_ROWS = 300
 
     def __init__(self, title: str, filename: str, *, max_height: int | None = None) -> None:
-        super().__init__(styles={"--table-height": f"{max_height}px"} if max_height else {})
+        super().__init__(
+            styles={"--table-height": f"{max_height}px", "--wrap": "nowrap"} if max_height else {}
+        )
         self.title, self.frame = title, pd.DataFrame()
         download = mui.FileDownload(
             callback=lambda: io.BytesIO(to_csv(self.frame).encode("utf-8-sig")),

@@ -82,7 +82,7 @@ def marker_frame(lam: float, value: float, span: Limits | None = None) -> Frame:
     """The marker at λ. In a close-up, whose ``span`` is given, a note says where it has gone."""
     note = ""
     if span and not span[0] <= lam <= span[1]:
-        note = "← λ is off to the left" if lam < span[0] else "λ is off to the right →"
+        note = "← λ" if lam < span[0] else "λ →"
     return Frame({"marker": (np.array([lam]), np.array([max(value, 1e-300)]))}, note=note)
 
 
@@ -104,7 +104,8 @@ def measure_densities(law: bg.BilateralGamma, q: bg.BilateralGamma, maturity: fl
         "Density at maturity",
         "Log return (%)",
         "Density (per % point)",
-        xticks=4,
+        xticks=3,
+        xformatter="%.3g",
         yformatter="%.3g",
         xlim=frame.xlim,
         ylim=frame.ylim,
