@@ -19,7 +19,7 @@ def newton(likelihood: Likelihood, theta: Array, basis: Array) -> tuple[Expansio
     here = likelihood.expand(theta)
     for _ in range(_MAX_STEPS):
         step = _step(here, basis)
-        gain = here.gradient @ step / 2
+        gain = float(here.gradient @ step) / 2
         if gain < _GAIN_TOLERANCE:
             if np.abs(step).max() < _SAFE_STEP:  # squares the error, and needs no checking
                 theta = _advance(likelihood, here.theta, step)
@@ -36,7 +36,7 @@ def newton(likelihood: Likelihood, theta: Array, basis: Array) -> tuple[Expansio
                 return here, True
             step = step / 3
         else:
-            return here, bool(gain < _STALL_TOLERANCE)
+            return here, gain < _STALL_TOLERANCE
         here = there
     return here, False
 
