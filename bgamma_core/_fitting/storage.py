@@ -60,7 +60,7 @@ def loads(text: str | bytes) -> dict[str, Any]:
         raise DataError(f'This is not a saved fit: it lacks "format": "{FORMAT}".')
     if document.get("version") != VERSION:
         raise DataError(
-            f"This fit has format version {document.get('version')}, and this release reads "
+            f"This fit has format version {document.get('version')!r}, and this release reads "
             f"version {VERSION}. Upgrade bgamma to open it."
         )
     for name, is_valid in _FIELDS.items():
