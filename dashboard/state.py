@@ -100,8 +100,9 @@ class State(param.Parameterized):
             return changes.get(name, getattr(self, name))
 
         if _FIT_INPUTS & set(changes):
-            history = new("source").history
-            window = history.between(_bound(new("start")), _bound(new("end")))
+            window = new("source").history
+            if new("start") or new("end"):
+                window = window.between(_bound(new("start")), _bound(new("end")))
             fit = bg.fit(
                 window, method=new("method"), zeros=new("zeros"), annual_rate=new("rate") / 100
             )
@@ -153,6 +154,11 @@ class State(param.Parameterized):
                 f"data on screen have {own:g}. Load data of the same frequency first."
             )
         self.apply(fit=fit, fit_is_loaded=True, law="fit")
+
+    @property
+    def is_sample(self) -> bool:
+        """Whether the whole DAX sample is in view, whose results visitors may share."""
+        return self.window is Source.sample().history
 
     @property
     def own_law(self) -> bg.BilateralGamma:

@@ -6,8 +6,9 @@ from .layout import Heading, Interactive, When, controls_grid, figures_grid, sta
 from .page import Page
 from .plot import Plot
 from .slider import Slider
+from .steps import SlowSteps, Step
 from .sweep import Scene
-from .task import SlowSection, Task
+from .task import Task
 from .text import Message, Notes, Readout, Table
 
 __all__ = [
@@ -27,7 +28,8 @@ __all__ = [
     "Readout",
     "Scene",
     "Slider",
-    "SlowSection",
+    "SlowSteps",
+    "Step",
     "Table",
     "Task",
     "Toggle",

@@ -10,7 +10,6 @@ from typing import Any
 from ..web.part import Part, tag
 from ..web.visit import Visit
 from .controls import Button
-from .layout import When
 from .text import Message
 
 Progress = Callable[[float], None]
@@ -111,38 +110,3 @@ class Task(Part):
         label = tag("span", escape(self._label), role="status")
         bar = tag("progress", value=self._fraction, aria_label=self._label)
         return tag("div", label, bar, self._cancel.render(still), id=self.id, class_="task")
-
-
-class SlowSection(Part):
-    """Parts that rest on slow work, and stay off the screen until they match the current data."""
-
-    def __init__(self, *body: Part) -> None:
-        self.task = Task()
-        self.result: Any = None
-        self._job: tuple[Any, ...] = ()
-        again = Button("Start again", lambda: self.compute(*self._job))
-        super().__init__(
-            self.task,
-            When(lambda: self._job and self.result is None and not self.task.running, again),
-            When(lambda: self.result is not None, *body),
-        )
-
-    def compute(
-        self, label: str, work: Callable[[Progress], Any], draw: Callable[[], None]
-    ) -> None:
-        """Set ``result`` to what ``work`` returns, then ``draw`` it."""
-
-        def done(result: Any) -> None:
-            self.result = result
-            draw()
-
-        def failed(error: ValueError) -> None:
-            self.result = None
-            self.task.message.error(error)
-
-        self.result, self._job = None, (label, work, draw)
-        self.task.start(label, work, done, failed)
-
-    def clear(self) -> None:
-        self.task.cancel()
-        self.result, self._job = None, ()

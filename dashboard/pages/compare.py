@@ -1,14 +1,25 @@
 """Rival families: fit them all to the same returns, rank them and test them."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import param
 
 import bgamma_core as bg
 
-from ..components import Heading, Notes, Page, Part, Plot, SlowSection, Table, When, figures_grid
+from ..components import (
+    Heading,
+    Notes,
+    Page,
+    Part,
+    Plot,
+    SlowSteps,
+    Step,
+    Table,
+    When,
+    figures_grid,
+)
 from ..components.task import Progress
 from ..components.text import number
 from ..figures import compare as figures
@@ -34,6 +45,12 @@ _FORMATS: dict[str, Any] = {
     **dict.fromkeys(("AIC", "ΔAIC", "BIC"), ",.1f"),
     **dict.fromkeys(("Kolmogorov", "L¹", "L²", "Anderson–Darling"), partial(number, digits=3)),
 }
+
+
+class _Study(NamedTuple):
+    comparison: bg.Comparison
+    resamples: pd.DataFrame
+    equal_shapes: Any
 
 
 class ComparePage(Page):
@@ -73,9 +90,10 @@ it is also shifted by a constant.
         self.verdict, self.notes, self.shapes = Notes(), Notes(), Notes()
         self.ranking = Table("Ranked by AIC", "families")
         self.bootstrap = BootstrapPanel(self)
-        self.section = SlowSection(self.density, self.verdict)
+        self.steps = SlowSteps()
+        lead = When(lambda: self.steps.results, self.density, self.verdict)
         rest = When(
-            lambda: self.section.result is not None,
+            lambda: self.steps.results,
             self.ranking,
             self.notes,
             figures_grid(self.cdf, self.qq),
@@ -85,18 +103,27 @@ it is also shifted by a constant.
             Heading("Are the two shapes equal?"),
             self.shapes,
         )
-        return [self.section], [self.control("axis"), self.control("families")], [rest]
+        return [self.steps, lead], [self.control("axis"), self.control("families")], [rest]
 
     def refresh(self, changed: set[str]) -> None:
-        if changed - {"chosen", *self.control_names()}:
+        state, before = self.state, self.steps.results.get("study")
+        inputs = state.window, state.zeros, state.return_rate
+        step = Step(
+            inputs,
+            "Fitting the families…",
+            lambda _, progress: _study(*inputs, progress),
+            self._show_all,
+            is_public=state.is_sample,
+        )
+        self.steps.plan({"study": step})
+        study = self.steps.results.get("study")
+        if study is None:
             self.bootstrap.task.cancel()
-            work = partial(_study, self.state.window, self.state.zeros, self.state.return_rate)
-            self.section.compute("Fitting the families…", work, self._show_all)
-        elif self.section.result is not None:
+        elif study is before:  # a new one has just been drawn
             if changed & {"families", "axis", "chosen"}:
-                self._draw(only_density=changed == {"axis"})
+                self._draw(study, only_density=changed == {"axis"})
             if changed & {"draws", "seed"}:
-                self.bootstrap.reset(self.section.result[0])
+                self.bootstrap.reset(study.comparison)
 
     def script(self) -> str:
         return (
@@ -107,8 +134,8 @@ it is also shifted by a constant.
             "print(bg.equal_shapes_test(history, **options))\n"
         ) + self.bootstrap.script()
 
-    def _show_all(self) -> None:
-        comparison, _, ratio = self.section.result
+    def _show_all(self, study: _Study) -> None:
+        comparison = study.comparison
         table = comparison.table.sort_values("aic")
         shown = table[list(_HEADINGS)].rename(columns=_HEADINGS)
         shown.insert(0, "Family", table.index)
@@ -125,12 +152,12 @@ it is also shifted by a constant.
                 zeros if comparison.n_zeros else None,
             ]
         )
-        self.shapes.show([likelihood_ratio_note(ratio)])
+        self.shapes.show([likelihood_ratio_note(study.equal_shapes)])
         self.bootstrap.reset(comparison)
-        self._draw()
+        self._draw(study)
 
-    def _draw(self, only_density: bool = False) -> None:
-        comparison, resamples, _ = self.section.result
+    def _draw(self, study: _Study, only_density: bool = False) -> None:
+        comparison, resamples, _ = study
         returns = comparison.returns
         # Bilateral Gamma goes on top, where a rival that all but coincides cannot hide it.
         names = sorted(comparison.laws, key=lambda name: name == OURS)
@@ -174,10 +201,8 @@ def _location_verdict(table: pd.DataFrame) -> str | None:
     )
 
 
-def _study(
-    history: bg.PriceHistory, zeros: str, rate: float, progress: Progress
-) -> tuple[bg.Comparison, pd.DataFrame, Any]:
+def _study(history: bg.PriceHistory, zeros: str, rate: float, progress: Progress) -> _Study:
     comparison = bg.fit_families(history, zeros=zeros, rate=rate, progress=progress)
     draws = max(min(_RESAMPLES, _MOST_RESAMPLED // len(comparison.returns)), 1)
     resamples = comparison.resampled_moments(draws, rng=1)
-    return comparison, resamples, bg.equal_shapes_test(history, zeros=zeros, rate=rate)
+    return _Study(comparison, resamples, bg.equal_shapes_test(history, zeros=zeros, rate=rate))

@@ -11,7 +11,7 @@ from ..components.whereabouts import Whereabouts
 from ..figures import data, fit, pricing
 from ..figures.style import restyled
 from ..reproduction import HEADINGS, as_text
-from ..state import Source, State
+from ..state import State
 
 # It depends on nothing that a visitor can change.
 _reproduction = functools.cache(bg.reproduce_paper)
@@ -37,16 +37,16 @@ $$\Gamma(\alpha^+, \lambda^+; \alpha^-, \lambda^-)$$.
     uses = ()
 
     def build(self) -> tuple[list[Part], list[Part], list[Part]]:
+        self._sample = State()  # whatever the other pages hold
         self.plots = [Plot("tall") for _ in range(3)]
         self.notes, self.table = Notes(), Table("Printed and recomputed", "paper")
         return [figures_grid(*self.plots, columns=3)], [], [self.notes, self.table]
 
     def whereabouts(self) -> Part:
-        return Whereabouts(State())
+        return Whereabouts(self._sample)
 
     def refresh(self, changed: set[str]) -> None:
-        history = Source.sample().history
-        law = bg.fit(history).law
+        history, law = self._sample.window, self._sample.p
         figures = {
             "1. The DAX, 1996–1998": data.levels(history),
             "2. Call price along λ": pricing.price_curve(law, bg.PAPER_OPTION),

@@ -7,10 +7,10 @@ import holoviews as hv
 
 import bgamma_core as bg
 
-from ..components import Notes, Part, Plot, When, figures_grid
+from ..components import Notes, Part, Plot, SlowSteps, Step, When, figures_grid
 from ..figures import paths as figures
 from ..state import State
-from .slow_steps import SlowSteps, Step, garch_step
+from .risk_steps import garch_step
 
 
 class ClusteredPaths(Part):
@@ -59,8 +59,9 @@ class ClusteredPaths(Part):
 
         if self._drawn_for is not history:
             self._drawn_for = None
-        simulation = Step((object(),), "Simulating GARCH…", work, draw, needs=("garch",))
-        self.steps.plan({"garch": garch_step(history, state.zeros), "paths": simulation})
+        always_new = object()
+        simulation = Step(always_new, "Simulating GARCH…", work, draw, needs=("garch",))
+        self.steps.plan({"garch": garch_step(state), "paths": simulation})
 
     def hide(self) -> None:
         self._drawn_for = None

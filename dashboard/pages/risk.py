@@ -1,38 +1,19 @@
 """Risk and stability: forecasts of value at risk and their verdicts, and the fit through time."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-import pandas as pd
 import param
 
 import bgamma_core as bg
 
-from ..components import Notes, Page, Part, Plot, Table, When, figures_grid
-from ..components.task import Progress
+from ..components import Notes, Page, Part, Plot, SlowSteps, Step, Table, When, figures_grid
 from ..figures import risk as figures
-from .risk_backtest import Verdicts, joined
+from . import risk_steps as slow
+from .risk_backtest import Verdicts
 from .risk_columns import ManySeries, estimates_table
 from .risk_loss import Losses, periods
-from .slow_steps import FEWEST_FOR_GARCH, SlowSteps, Step, garch_step
-
-MAX_WINDOWS, MAX_GARCH_WINDOWS = 600, 20  # each a few seconds' work
-_SHORTEST = 20  # returns in a window, and left after the first one
-_FEWEST_BLOCKS = 5
-_GARCH_METHODS = [figures.GARCH, "GARCH Student t", "Filtered historical"]
-# Beyond one period GARCH is simulated. These paths leave 100 beyond the highest level.
-_PATHS, _HIGHEST_SIMULATED = 20_000, 0.995
-
-
-class _Plan(NamedTuple):
-    """The backtest's settings nearest to those asked for that the data allow."""
-
-    window: int
-    step: int
-    refit: int
-    horizon: int
 
 
 class RiskPage(Page):
@@ -68,12 +49,12 @@ mean of $$(p - 1_{X < q})(X - q)$$.
     )
     level = param.Number(99.0, bounds=(50, 99.999), step=0.5, label="Level (%)")
     horizon = param.Integer(1, bounds=(1, 1000), label="Horizon ({periods})")
-    length = param.Integer(250, bounds=(_SHORTEST, 10_000), step=50, label="Window ({periods})")
+    length = param.Integer(250, bounds=(slow.SHORTEST, 10_000), step=50, label="Window ({periods})")
     step = param.Integer(1, bounds=(1, 10_000), label="Refit every ({periods})")
     garch = param.Boolean(True, label="Compare with GARCH")
     refit = param.Integer(125, bounds=(1, 10_000), step=25, label="Refit GARCH every ({periods})")
     marked: Any = param.Selector(
-        objects=["Bilateral Gamma", "Normal", "Historical", *_GARCH_METHODS],
+        objects=["Bilateral Gamma", "Normal", "Historical", *slow.GARCH_METHODS],
         label="Mark exceedances of",
     )
 
@@ -128,7 +109,7 @@ mean of $$(p - 1_{X < q})(X - q)$$.
             self._show_volatility(self.steps.results.get("garch"))
         if plan is None:
             self.steps.task.message.notice(
-                f"Rolling fits and the backtest need at least {2 * _SHORTEST} non-zero returns."
+                f"Rolling fits and the backtest need at least {2 * slow.SHORTEST} non-zero returns."
             )
         self.losses.add_garch(self.steps.results.get("forecast"))
         if shown := self.steps.results.get("joined", self.steps.results.get("independent")):
@@ -146,7 +127,7 @@ mean of $$(p - 1_{X < q})(X - q)$$.
             code += f"garch = bg.fit_garch(history, {zeros})\nprint(garch)\n"
         if "forecast" in self.steps.results:
             code += (
-                f"print(garch.forecast({level!r}, {self.horizon}, paths={_PATHS}, rng=1)"
+                f"print(garch.forecast({level!r}, {self.horizon}, paths={slow.PATHS}, rng=1)"
                 ".to_string())\n"
             )
         if plan is None:
@@ -157,7 +138,8 @@ mean of $$(p - 1_{X < q})(X - q)$$.
             f"print(rolling.backtest({level!r}, horizon={plan.horizon}).table.to_string())\n"
         )
         if "joined" in self.steps.results:
-            options = ", ".join(f"{k}={v!r}" for k, v in self._garch_options(plan).items())
+            terms_of_garch = plan.garch_options(self.state.zeros)
+            options = ", ".join(f"{name}={value!r}" for name, value in terms_of_garch.items())
             code += (
                 f"backtest = bg.backtest(history, {level!r}, horizon={plan.horizon}, {options})\n"
                 "print(backtest.table.to_string())\n"
@@ -168,68 +150,26 @@ mean of $$(p - 1_{X < q})(X - q)$$.
     def _level(self) -> float:
         return round(self.level / 100, 12)
 
-    def _plan(self) -> _Plan | None:
-        returns = self.state.window.returns
-        n = len(bg.nonzero_returns(returns) if self.state.zeros == "drop" else returns)
-        if n < 2 * _SHORTEST:
-            return None
-        length = self.length if self.length + _SHORTEST <= n else n // 2
-        step = max(self.step, math.ceil((n - length) / MAX_WINDOWS))
-        refit = max(self.refit, math.ceil((n - length) / MAX_GARCH_WINDOWS))
-        horizon = min(self.horizon, min(length, n - length) // _FEWEST_BLOCKS)
-        return _Plan(length, min(step, n - length), refit, horizon)
+    def _plan(self) -> slow.Plan | None:
+        return slow.Plan(self.length, self.step, self.refit, self.horizon).within(self.state)
 
-    def _garch_options(self, plan: _Plan) -> dict[str, Any]:
-        terms = {"window": plan.window, "refit": plan.refit, "methods": _GARCH_METHODS}
-        return terms | {"zeros": self.state.zeros, "rng": 1}
-
-    def _steps(self, plan: _Plan | None) -> dict[str, Step]:
+    def _steps(self, plan: slow.Plan | None) -> dict[str, Step]:
         """The slow work, in the order in which it fills the screen."""
-        history, zeros, level = self.state.window, self.state.zeros, self._level
+        state, level = self.state, self._level
         whole: dict[str, Step] = {}
         if self.garch:
-            whole["garch"] = garch_step(history, zeros, self._show_volatility)
-            whole["forecast"] = Step(
-                (level, self.horizon),
-                "Forecasting with GARCH…",
-                partial(_forecast, level, self.horizon),
-                self.losses.add_garch,
-                needs=("garch",),
+            whole["garch"] = slow.garch_step(state, self._show_volatility)
+            whole["forecast"] = slow.forecast_step(
+                state, level, self.horizon, self.losses.add_garch
             )
         if plan is None:
             return whole
-        roll = partial(bg.rolling_fit, history, plan.window, step=plan.step, zeros=zeros)
-        steps = {
-            "rolling": Step(
-                (history, zeros, plan.window, plan.step),
-                f"Fitting windows of {plan.window:,} returns…",
-                lambda _, progress: roll(progress=progress),
-                self._show_rolling,
-            ),
-            "independent": Step(
-                (level, plan.horizon),
-                "Testing the forecasts…",
-                lambda done, _: _tested(done["rolling"].backtest(level, plan.horizon)),
-                self._show_independent,
-                needs=("rolling",),
-            ),
-        }
+        steps = slow.independent_steps(
+            state, plan, level, self._show_rolling, self._show_independent
+        )
         steps = whole | steps if self.shown == "loss" else steps | whole
-        if self.garch and plan.window >= FEWEST_FOR_GARCH:
-            options = self._garch_options(plan)
-            steps["windows"] = Step(
-                (options,),
-                "Fitting GARCH to the windows…",
-                lambda _, progress: bg.backtest(history, **options, progress=progress),
-                needs=("garch",),
-            )
-            steps["joined"] = Step(
-                (),
-                "Testing the GARCH forecasts…",
-                _all_methods,
-                self._show_backtest,
-                needs=("independent", "windows"),
-            )
+        if self.garch and plan.window >= slow.FEWEST_FOR_GARCH:
+            steps |= slow.clustered_steps(state, plan, self._show_backtest)
         return steps
 
     def _show_volatility(self, garch: bg.GarchFit | None) -> None:
@@ -274,7 +214,7 @@ mean of $$(p - 1_{X < q})(X - q)$$.
         if rolling.step != self.step:
             yield (
                 f"The law is refitted every {periods(rolling.step, self.state.period)}, since the "
-                f"dashboard fits from 2 to about {MAX_WINDOWS} windows."
+                f"dashboard fits from 2 to about {slow.MAX_WINDOWS} windows."
             )
         if rolling.n_zeros and self.state.zeros == "drop":
             yield f"Zero returns ({rolling.n_zeros:,}) are left out, like holidays."
@@ -286,38 +226,13 @@ mean of $$(p - 1_{X < q})(X - q)$$.
         if backtest.horizon != self.horizon:
             yield (
                 f"The backtest's horizon is {periods(backtest.horizon, period)}, the longest that "
-                f"leaves {_FEWEST_BLOCKS} blocks in a window and after it."
+                f"leaves {slow.FEWEST_BLOCKS} blocks in a window and after it."
             )
-        if plan and self.garch and plan.window < FEWEST_FOR_GARCH:
-            yield f"GARCH forecasts need a window of at least {FEWEST_FOR_GARCH} returns."
+        if plan and self.garch and plan.window < slow.FEWEST_FOR_GARCH:
+            yield f"GARCH forecasts need a window of at least {slow.FEWEST_FOR_GARCH} returns."
         elif plan and figures.GARCH in backtest.forecasts:
-            limit = f", since the dashboard fits {MAX_GARCH_WINDOWS} of its windows at most"
+            limit = f", since the dashboard fits {slow.MAX_GARCH_WINDOWS} of its windows at most"
             yield (
                 f"GARCH is refitted every {periods(plan.refit, period)}"
                 f"{limit * (plan.refit != self.refit)}. Its volatility follows every return."
             )
-
-
-def _check_simulated(level: float, horizon: int) -> None:
-    if horizon > 1 and level > _HIGHEST_SIMULATED:
-        raise ValueError(
-            "Beyond one period GARCH is simulated, which the dashboard does for levels up to "
-            f"{_HIGHEST_SIMULATED:.1%}."
-        )
-
-
-def _forecast(level: float, horizon: int, done: Mapping[str, Any], _: Progress) -> pd.DataFrame:
-    _check_simulated(level, horizon)
-    return done["garch"].forecast(level, horizon, paths=_PATHS, rng=1)
-
-
-def _all_methods(done: Mapping[str, Any], progress: Progress) -> bg.Backtest:
-    first = done["independent"]
-    _check_simulated(first.level, first.horizon)
-    return _tested(joined(first, done["windows"].at(first.level, first.horizon, progress=progress)))
-
-
-def _tested(backtest: bg.Backtest) -> bg.Backtest:
-    """A backtest keeps its table, so the tests run here, away from the visitor's own thread."""
-    _ = backtest.table
-    return backtest

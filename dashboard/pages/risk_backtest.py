@@ -101,15 +101,6 @@ class Verdicts(Part):
         )
 
 
-def joined(first: bg.Backtest, second: bg.Backtest) -> bg.Backtest:
-    """The methods of both, on the blocks that both forecast."""
-    forecasts = first.forecasts.join(second.forecasts, how="inner")
-    shortfalls = pd.concat([first.shortfalls, second.shortfalls], axis=1, join="inner")
-    notes = tuple(note for note in second.notes if "zero return" not in note)  # said already
-    returns = first.returns[forecasts.index]
-    return bg.Backtest(returns, forecasts, first.level, first.horizon, shortfalls, notes)
-
-
 def _outcome(pvalues: pd.Series) -> str:
     failed = (pvalues < _SIGNIFICANCE).sum()
     return f"✗ Fails {failed} of {pvalues.count()}" if failed else "✓ Not rejected"

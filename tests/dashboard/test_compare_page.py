@@ -54,8 +54,10 @@ def test_too_large_a_bootstrap_is_refused(page, monkeypatch):
     assert "too many" in page.bootstrap.task.message.text
 
 
-def test_results_follow_the_data_and_leave_the_report_meanwhile(page):
-    page.section.clear()
+def test_results_follow_the_data_and_leave_the_report_meanwhile(page, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(page.steps.task, "start", lambda *_: None)  # as if it were still at work
+        page.state.apply(start="1997-01-01")
     assert page.ranking not in page.root.walk()
     content = price_file(np.r_[bg.PAPER_LAW.rvs(20, rng=1), 0])
     page.state.apply(source=source_of(content))

@@ -6,7 +6,7 @@ from synthetic import awkward_files, price_file, source_of
 
 import bgamma_core as bg
 from bgamma_dashboard.components import File
-from bgamma_dashboard.pages import risk
+from bgamma_dashboard.pages import risk, risk_steps
 from bgamma_dashboard.state import State
 
 
@@ -51,6 +51,18 @@ def test_marks_table_and_script_agree_without_a_refit(page, capsys):
         assert f"{value:.6f}" in printed
 
 
+def test_visitors_share_the_results_of_the_sample_and_of_nothing_else():
+    def fits(state):
+        return risk.RiskPage(state, step=500, garch=False).steps.results["rolling"]
+
+    assert fits(State()) is fits(State())
+    own = source_of(price_file(bg.PAPER_LAW.rvs(300, rng=1), None))
+    assert fits(State(own)) is not fits(State(own))
+    censored = State()
+    censored.apply(zeros="censor")
+    assert fits(censored) is not fits(State())
+
+
 def test_the_value_at_risk_has_an_interval_or_the_reason_why_not():
     page = risk.RiskPage(step=500, garch=False)
     interval = page.state.fit.interval(bg.value_at_risk, log=True)
@@ -87,7 +99,7 @@ def test_too_few_returns_for_garch_leave_the_other_methods():
 
 
 def test_a_window_and_step_that_do_not_suit_the_data_are_adapted(monkeypatch):
-    monkeypatch.setattr(risk, "MAX_WINDOWS", 5)
+    monkeypatch.setattr(risk_steps, "MAX_WINDOWS", 5)
     page = synthetic_page(5000, length=10_000, garch=False)
     assert len(page.windows.frame) == 6
     notes = page.verdicts.notes.html

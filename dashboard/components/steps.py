@@ -1,23 +1,23 @@
 """Slow results that build on each other, of which a change redoes only those that it affects."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+import functools
+import threading
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
-import bgamma_core as bg
-
-from ..components import Button, Part, Task, When
-from ..components.task import Progress
-
-FEWEST_FOR_GARCH, MOST_FOR_GARCH = 100, 50_000  # returns; a fit of more could not be cancelled soon
+from ..web.part import Part
+from .controls import Button
+from .layout import When
+from .task import Progress, Task
 
 
 class Step(NamedTuple):
-    inputs: tuple[Any, ...]  # the result is kept for as long as these stay equal
+    inputs: Hashable  # the result is kept for as long as these stay equal
     label: str
     work: Callable[[Mapping[str, Any], Progress], Any]  # of the earlier results; touches no page
     draw: Callable[[Any], None] = lambda result: None
     needs: tuple[str, ...] = ()  # earlier steps, without which it is skipped
+    is_public: bool = False  # it rests on no visitor's data, so all of them share its result
 
 
 class SlowSteps(Part):
@@ -28,17 +28,17 @@ class SlowSteps(Part):
         self.results: dict[str, Any] = {}
         self.problems: dict[str, str] = {}
         self._steps: dict[str, Step] = {}
+        self._keys: dict[str, Hashable] = {}  # all that each step's result depends on
         self._running: str | None = None
         again = Button("Start again", self._advance)
         super().__init__(self.task, When(lambda: self._next() and not self.task.running, again))
 
     def plan(self, steps: dict[str, Step]) -> None:
-        kept: set[str] = set()
+        keys: dict[str, Hashable] = {}
         for name, step in steps.items():
-            is_same = name in self._steps and self._steps[name].inputs == step.inputs
-            if is_same and kept.issuperset(step.needs):
-                kept.add(name)
-        self._steps = steps
+            keys[name] = name, step.inputs, *(keys[need] for need in step.needs)
+        kept = {name for name in keys if keys[name] == self._keys.get(name)}
+        self._steps, self._keys = steps, keys
         self.results = {name: self.results[name] for name in kept & set(self.results)}
         self.problems = {name: self.problems[name] for name in kept & set(self.problems)}
         if not (self.task.running and self._running in kept and self._running == self._next()):
@@ -73,20 +73,28 @@ class SlowSteps(Part):
             self._advance()
 
         step = self._steps[name]
-        self.task.start(step.label, partial(step.work, dict(self.results)), done, failed)
+        slot = _shared_slot(self._keys[name]) if step.is_public else _Slot()
+        if slot.result is None:
+            work = functools.partial(slot.fill, step, dict(self.results))
+            self.task.start(step.label, work, done, failed)
+        else:
+            done(slot.result)
 
 
-def garch_step(
-    window: bg.PriceHistory, zeros: str, draw: Callable[[Any], None] = lambda _: None
-) -> Step:
-    """The GARCH fit to all the returns in view."""
+class _Slot:
+    """Of a class that opens one link together, one does the work and the others wait for it."""
 
-    def work(*_: Any) -> bg.GarchFit:
-        if not FEWEST_FOR_GARCH <= len(bg.nonzero_returns(window)) <= MOST_FOR_GARCH:
-            raise ValueError(
-                f"The dashboard fits GARCH to between {FEWEST_FOR_GARCH} and {MOST_FOR_GARCH:,} "
-                "non-zero returns. Choose another range or series on the Data page."
-            )
-        return bg.fit_garch(window, zeros=zeros)
+    def __init__(self) -> None:
+        self.result: Any = None
+        self._lock = threading.Lock()
 
-    return Step((window, zeros), "Fitting GARCH…", work, draw)
+    def fill(self, step: Step, earlier: Mapping[str, Any], progress: Progress) -> Any:
+        with self._lock:
+            if self.result is None:
+                self.result = step.work(earlier, progress)
+        return self.result
+
+
+@functools.lru_cache(maxsize=64)
+def _shared_slot(key: Hashable) -> _Slot:
+    return _Slot()
