@@ -106,7 +106,7 @@ it is also shifted by a constant.
         return [self.steps, lead], [self.control("axis"), self.control("families")], [rest]
 
     def refresh(self, changed: set[str]) -> None:
-        state, before = self.state, self.steps.results.get("study")
+        state = self.state
         inputs = state.window, state.zeros, state.return_rate
         step = Step(
             inputs,
@@ -116,14 +116,13 @@ it is also shifted by a constant.
             is_public=state.is_sample,
         )
         self.steps.plan({"study": step})
-        study = self.steps.results.get("study")
-        if study is None:
+        if (study := self.steps.results.get("study")) is None:
             self.bootstrap.task.cancel()
-        elif study is before:  # a new one has just been drawn
-            if changed & {"families", "axis", "chosen"}:
-                self._draw(study, only_density=changed == {"axis"})
-            if changed & {"draws", "seed"}:
-                self.bootstrap.reset(study.comparison)
+            return
+        if changed & {"families", "axis", "chosen"}:
+            self._draw(study, only_density=changed == {"axis"})
+        if changed & {"draws", "seed"}:
+            self.bootstrap.reset(study.comparison)
 
     def script(self) -> str:
         return (
