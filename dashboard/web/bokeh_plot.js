@@ -37,8 +37,12 @@ export function makePlot(description, look) {
     min_border_top: Math.round(look.em / 2),
     min_border_right: Math.round(1.3 * look.em),
   });
+  const tickers = [];
   const axes = ["x", "y"].map((name, dimension) => {
     const axis = makeAxis(description, name, look);
+    const free = axis.ticker;
+    tickers.push({ free, given: description[`${name}ticks`] ? make("FixedTicker") : free });
+    axis.ticker = tickers.at(-1).given;
     plot.add_layout(axis, dimension ? "left" : "below");
     plot.add_layout(make("Grid", { dimension, axis, grid_line_color: look.grid }));
     return axis;
@@ -62,24 +66,31 @@ export function makePlot(description, look) {
   });
   plot.add_tools(zoom, hover);
   plot.toolbar.active_drag = null; // so that a finger on a figure still scrolls the page
-  return { plot, axes, note, zoom, hover };
+  return { plot, axes, tickers, note, zoom, hover };
 }
 
 /** Give the plot all that can change, except its limits. */
-export function fillPlot({ plot, axes, note, hover }, description) {
+export function fillPlot({ plot, axes, tickers, note, hover }, description) {
   description.layers.forEach((layer, i) => {
     const [x, y, top] = layer.columns.map(unpack);
     plot.renderers[i].data_source.data = top ? { x, y, top } : { x, y };
   });
   ["x", "y"].forEach((name, dimension) => {
     axes[dimension].axis_label = description[`${name}label`];
-    if (description[`${name}ticks`]) axes[dimension].ticker.ticks = description[`${name}ticks`];
+    if (description[`${name}ticks`]) tickers[dimension].given.ticks = description[`${name}ticks`];
   });
   note.text = description.note;
   hover.tooltips = [
     [description.xlabel, description.dated ? "$snap_x{%F}" : "$snap_x{custom}"],
     [description.ylabel, "$snap_y{custom}"],
   ];
+}
+
+/** Ticks that were given for the whole range would leave a zoomed axis bare. */
+export function allowZoom({ plot, axes, tickers, zoom }, isOn) {
+  plot.toolbar.active_drag = isOn ? zoom : null;
+  zoom.active = isOn;
+  axes.forEach((axis, i) => (axis.ticker = tickers[i][isOn ? "free" : "given"]));
 }
 
 export function setLimits(plot, { xlim, ylim }) {
@@ -126,8 +137,7 @@ function makeAxis(description, name, look) {
   });
   const [length, room] = name === "x" ? [look.width, isDated ? 10 : 6] : [look.height, 3.5];
   const count = Math.min(Math.max(Math.round(length / look.em / room), 3), 8);
-  if (description[`${name}ticks`]) axis.ticker = make("FixedTicker");
-  else axis.ticker.desired_num_ticks = count;
+  axis.ticker.desired_num_ticks = count;
   const format = description[`${name}formatter`];
   if (format) axis.formatter = make("PrintfTickFormatter", { format });
   if (isDated) axis.formatter.setv(DATE_FORMATS);

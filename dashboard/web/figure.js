@@ -1,6 +1,7 @@
 // One figure: its caption, its Bokeh plot, and the hand-over of layers that are being dragged.
 
 import {
+  allowZoom,
   embedPlot,
   fillPlot,
   limitsOf,
@@ -152,8 +153,7 @@ export class Figure {
 
   setZoomed(isZoomed) {
     this.isZoomed = isZoomed;
-    this.parts.plot.toolbar.active_drag = isZoomed ? this.parts.zoom : null;
-    this.parts.zoom.active = isZoomed;
+    allowZoom(this.parts, isZoomed);
     // Bokeh's second canvas shows only the box of a zoom, yet would be blended into every frame.
     if (this.view) this.view.canvas_view.overlays.el.style.display = isZoomed ? "" : "none";
   }

@@ -146,3 +146,19 @@ def test_a_figure_zooms_and_hides_curves_and_stays_so_in_the_other_theme(visit):
     visitor.page.mouse.move(box["x"] + 300, box["y"] + 100, steps=4)
     visitor.page.mouse.up()
     visitor.until(lambda: max(ticks()) < max(whole) / 2)
+
+
+def test_a_zoomed_log_axis_gets_ticks_of_its_own(visit):
+    visitor = visit("page=market", 6)
+
+    def days():
+        return [tick["x"] for tick in visitor.figure("Volatility at each")["ticks"]]
+
+    whole, figure = days(), visitor.page.locator("figure", has_text="Volatility at each")
+    zoom = figure.get_by_role("button", name="Zoom")
+    zoom.press("Enter")
+    for _ in range(12):
+        zoom.press("+")
+    visitor.until(lambda: len(days()) >= 3 and max(days()) < 1.5 * min(days()))
+    zoom.press("Enter")
+    visitor.until(lambda: days() == whole)
