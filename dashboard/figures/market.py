@@ -89,16 +89,16 @@ def all_smiles(calibration: bg.Calibration, expiry: Any = None) -> hv.Overlay:
     quotes, color = calibration.quotes, STYLES["Bilateral Gamma"][0]
     x = 100 * quotes["strike"] / quotes["forward"]
     market, model = 100 * quotes["vol"], 100 * quotes["model_vol"]
+    smiles = (_fitted_smile(calibration, day) for day in calibration.table.index)
     # One curve with gaps draws much faster than many curves.
-    gaps = np.flatnonzero(np.diff(quotes["maturity"])) + 1
-    curves = np.insert(x.to_numpy(), gaps, np.nan), np.insert(model.to_numpy(), gaps, np.nan)
+    strikes, vols = np.hstack([np.c_[smile, [np.nan, np.nan]] for smile in smiles])
     layers = [
         dots(x, market, "Market", color=GREY, size=3),
-        line(*curves, "Fitted", color=color, line_width=1),
+        line(strikes, vols, "Fitted", color=color, line_width=1),
     ]
     if expiry is not None:
-        rows = _quotes(calibration, expiry).index
-        layers.append(line(x[rows], model[rows], "Expiry shown", color=color, line_width=3.5))
+        strikes, vols = _fitted_smile(calibration, expiry)
+        layers.append(line(strikes, vols, "Expiry shown", color=color, line_width=3.5))
     ylim = padded(min(market.min(), model.min()), max(market.max(), model.quantile(0.9)))
     return figure(
         layers,
@@ -193,6 +193,13 @@ def _models(rivals: bool) -> dict[str, tuple[str, str]]:
 def _quotes(calibration: bg.Calibration, expiry: Any) -> pd.DataFrame:
     calibration.law(expiry)  # refuses an unknown expiry, and names the known ones
     return calibration.quotes[calibration.quotes["expiry"] == pd.Timestamp(expiry)]
+
+
+def _fitted_smile(calibration: bg.Calibration, expiry: Any) -> np.ndarray:
+    """Strikes over the forward and their volatilities, in per cent, as far as the quotes reach."""
+    quotes = _quotes(calibration, expiry)
+    strikes = np.linspace(quotes["strike"].min(), quotes["strike"].max(), 81)
+    return 100 * np.array([strikes / quotes["forward"].iloc[0], calibration.smile(expiry, strikes)])
 
 
 def _days(calibration: bg.Calibration) -> pd.Series:

@@ -40,11 +40,11 @@ def sample_paths(
             marks["barriers"] = [terms[side] for side in ("lower", "upper") if side in terms]
             label, is_met = f"Knocked {terms['knock']}", (prices <= lower) | (prices >= upper)
         else:
-            level = boundary.reindex(times, method="nearest").to_numpy()
-            marks["boundary"], label = boundary[boundary.index < times[-1]], "Exercised"
-            is_met = (prices <= level if terms["kind"] == "put" else prices >= level) & (
-                times < times[-1]
-            )
+            # Its last point is the strike, at which a path is paid but not exercised early.
+            marks["boundary"] = early = boundary[boundary.index < times[-1] * (1 - 1e-9)]
+            level = early.reindex(times, method="nearest").where(times < times[-1]).to_numpy()
+            label = "Exercised"
+            is_met = prices <= level if terms["kind"] == "put" else prices >= level
         is_met &= is_date
         columns = np.where(is_met.any(axis=1), is_met.argmax(axis=1), -1)
         # Some of each fate, however rare one of them is.

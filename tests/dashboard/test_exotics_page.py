@@ -34,6 +34,14 @@ def test_early_exercise_shows_its_boundary_or_says_why_there_is_none():
     assert (layer(page.paths, "Exercise boundary")["y"] < 5000).all()
 
 
+def test_an_american_path_is_exercised_only_beyond_the_boundary_that_is_drawn():
+    page = bgamma_dashboard.page("exotics", contract="american", kind="put", rate=5.0)
+    boundary, exercised = (layer(page.paths, name) for name in ("Exercise boundary", "Exercised"))
+    assert (exercised["y"] <= boundary["y"].max()).all()
+    assert page.change(contract="bermudan", dates=1)
+    assert "Exercised" not in [each.label for each in page.paths.figure]
+
+
 def test_the_last_average_drawn_is_that_of_the_dates():
     page = ExoticsPage(contract="asian", dates=4)
     path = layer(page.paths, "Paths")["y"][:201:2]
