@@ -1,6 +1,11 @@
+import gc
+import os
 from pathlib import Path
 
 import pytest
+
+# Each core has a worker already, and idle threads of BLAS would spin beside it.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 TESTS = Path(__file__).resolve().parent
 CORPUS = TESTS.parents[1] / "shared" / "corpus"
@@ -26,6 +31,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker(
                 pytest.mark.filterwarnings("error::bgamma_core.InputWarning"), append=False
             )
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would go through all the imported libraries again
 
 
 @pytest.fixture(scope="session")
