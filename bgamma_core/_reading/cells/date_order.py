@@ -4,11 +4,10 @@ import re
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._util.wording import quote
 from ..log import question
-from .shapes import Rows
+from .shapes import Column, Mask, Rows
 from .stamps import DAY, Stamps, steps_of
 
 ORDER_NAMES = {"DMY": "day first", "MDY": "month first", "YMD": "year first"}
@@ -27,7 +26,7 @@ def regular_calendars(readings: Readings) -> list[str]:
 
 def choose_order(
     readings: Readings,
-    texts: NDArray[np.object_],
+    texts: Column,
     open_rows: Rows,
     plausible: Callable[[Readings], list[str]] = regular_calendars,
 ) -> tuple[str, str | None]:
@@ -75,9 +74,7 @@ def _by_convention(orders: list[str], example: str) -> list[str]:
     return [order for order in orders if order != "YMD" or dashed]
 
 
-def _refuse_mixed(
-    valid: dict[str, NDArray[np.bool_]], texts: NDArray[np.object_], open_rows: Rows
-) -> None:
+def _refuse_mixed(valid: dict[str, Mask], texts: Column, open_rows: Rows) -> None:
     """With both 13/01 and 01/13 in a column, no one can tell what 01/02 means."""
     only_day, only_month = valid["DMY"] & ~valid["MDY"], valid["MDY"] & ~valid["DMY"]
     if min(only_day.sum(), only_month.sum()) > max(only_day.sum(), only_month.sum()) / 100:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 from .calendar_words import is_ignorable, is_month
 from .shapes import LONGEST_VALUE
@@ -37,12 +38,22 @@ _QUARTER = re.compile(
 )
 _WEEK = re.compile(r"(?P<year>0000)[- ]?W(?P<week>00?)", re.IGNORECASE)
 _OFFSET_AFTER_DATE = re.compile(r"(?<=^0000-00-00)[-+]00:00$")
-_ORDERS = {
-    "DMY": ("day", "month", "year"),
-    "MDY": ("month", "day", "year"),
-    "YMD": ("year", "month", "day"),
-}
-DATE_ORDERS = tuple(_ORDERS)
+DATE_ORDERS = ("DMY", "MDY", "YMD")
+_PARTS = {"D": "day", "M": "month", "Y": "year"}
+# The widths of a date's numbers, with N for a month's name; what they are; and under which orders.
+_LAYOUTS = (
+    ("[24]N", "Y", DATE_ORDERS),
+    ("4[12]N", "YD", DATE_ORDERS),
+    ("[12]4N", "DY", DATE_ORDERS),
+    ("[12]2N", "DY", ["DMY", "MDY"]),
+    ("[12]2N", "YD", ["YMD"]),
+    ("4[12]", "YM", DATE_ORDERS),
+    ("[12]4", "MY", DATE_ORDERS),
+    ("[34][12][12]", "YMD", DATE_ORDERS),
+    ("[12][12][24]", "DMY", ["DMY"]),
+    ("[12][12][24]", "MDY", ["MDY"]),
+    ("2[12][12]", "YMD", ["YMD"]),
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +68,10 @@ class DatePattern:
     readings: dict[str, dict[str, Span]]  # The parts under each possible order.
     month_word: str | None
     clock: Clock
+
+    @property
+    def leaves_a_choice(self) -> bool:
+        return any(self.readings.get(order) != self.readings.get("YMD") for order in DATE_ORDERS)
 
 
 @lru_cache(maxsize=4096)
@@ -73,7 +88,7 @@ def date_pattern(shape: str) -> DatePattern | None:
         return None
     if found := _QUARTER.fullmatch(shape) or _WEEK.fullmatch(shape):
         spans = {name.rstrip("23"): span for name, span in _spans(found).items()}
-        return DatePattern(_in_any_order(spans), None, Clock())
+        return DatePattern(dict.fromkeys(DATE_ORDERS, spans), None, Clock())
 
     shape = _OFFSET_AFTER_DATE.sub("", shape)
     clock = Clock()
@@ -90,12 +105,8 @@ def date_pattern(shape: str) -> DatePattern | None:
     month_word = months[-1] if months else None
     if not all(word == month_word or is_ignorable(word) for word in names):
         return None
-    readings = _around_month_name(numbers) if month_word else _all_digits(numbers)
+    readings = _readings(numbers, month_word is not None)
     return DatePattern(readings, month_word, clock) if readings else None
-
-
-def _in_any_order(spans: dict[str, Span]) -> dict[str, dict[str, Span]]:
-    return dict.fromkeys(_ORDERS, spans)
 
 
 def _spans(found: re.Match[str]) -> dict[str, Span]:
@@ -111,50 +122,20 @@ def _clock(found: re.Match[str]) -> Clock:
     return Clock(_spans(found), afternoon, sign)
 
 
-def _around_month_name(numbers: list[Span]) -> dict[str, dict[str, Span]]:
-    widths = [end - start for start, end in numbers]
-    if widths in ([2], [4]):
-        return _in_any_order({"year": numbers[0]})
-    if len(widths) != 2:
-        return {}
-    year_last = {"day": numbers[0], "year": numbers[1]}
-    year_first = {"year": numbers[0], "day": numbers[1]}
-    if widths[0] == 4 and widths[1] <= 2:
-        return _in_any_order(year_first)
-    if widths[0] <= 2 and widths[1] == 4:
-        return _in_any_order(year_last)
-    if widths[0] <= 2 and widths[1] == 2:
-        return {"DMY": year_last, "MDY": year_last, "YMD": year_first}
-    return {}
-
-
-def _all_digits(numbers: list[Span]) -> dict[str, dict[str, Span]]:
-    widths = [end - start for start, end in numbers]
-    if widths in ([6], [8]):
-        return {order: _cut(numbers[0], parts) for order, parts in _ORDERS.items()}
-    if widths in ([4, 1], [4, 2]):
-        return _in_any_order({"year": numbers[0], "month": numbers[1]})
-    if widths in ([1, 4], [2, 4]):
-        return _in_any_order({"month": numbers[0], "year": numbers[1]})
-    if len(widths) != 3 or widths[1] > 2:
-        return {}
-    readings = {order: dict(zip(parts, numbers, strict=True)) for order, parts in _ORDERS.items()}
-    if widths[0] in (3, 4) and widths[2] <= 2:
-        return _in_any_order(readings["YMD"])
-    possible = {
-        "DMY": widths[0] <= 2 and widths[2] in (2, 4),
-        "MDY": widths[0] <= 2 and widths[2] in (2, 4),
-        "YMD": widths[0] == 2 and widths[2] <= 2,
+def _readings(numbers: list[Span], has_name: bool) -> dict[str, dict[str, Span]]:
+    widths = "".join(str(min(end - start, 9)) for start, end in numbers) + "N" * has_name
+    if widths in ("6", "8"):
+        return {order: _cut(numbers[0], order) for order in DATE_ORDERS}
+    return {
+        order: {_PARTS[part]: span for part, span in zip(parts, numbers, strict=True)}
+        for layout, parts, orders in _LAYOUTS
+        if re.fullmatch(layout, widths)
+        for order in orders
     }
-    return {order: parts for order, parts in readings.items() if possible[order]}
 
 
-def _cut(digits: Span, parts: tuple[str, ...]) -> dict[str, Span]:
+def _cut(digits: Span, order: str) -> dict[str, Span]:
     """Split a run of six or eight digits; the year takes what the day and month leave."""
-    position, end = digits
-    year_width = end - position - 4
-    spans = {}
-    for part in parts:
-        spans[part] = (position, position + (year_width if part == "year" else 2))
-        position = spans[part][1]
-    return spans
+    start, end = digits
+    cuts = (start, end - 4, end - 2, end) if order == "YMD" else (start, start + 2, start + 4, end)
+    return {_PARTS[part]: span for part, span in zip(order, pairwise(cuts), strict=True)}

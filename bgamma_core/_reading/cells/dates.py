@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._util.checks import Array
 from .calendar_words import month_numbers
 from .date_order import choose_order
-from .date_patterns import DATE_ORDERS, Clock, DatePattern, Span, clock_pattern, date_pattern
+from .date_patterns import DATE_ORDERS, Clock, Span, clock_pattern, date_pattern
 from .numbers import likely_values, number_pattern
 from .shapes import Cells, Rows, as_text, group_by_shape
 from .stamps import DAY, NAT, Durations, Stamps, from_count, from_parts
 
 _SECOND = 1_000_000
+_DAY_PARTS = ("year", "quarter", "month", "week", "day")
 _MINGUO_EPOCH = 1911  # Taiwan's exchanges count years from 1912, in three digits.
 
 
@@ -27,9 +29,6 @@ class Dates:
     offsets: Durations | None = None  # Ahead of UTC, where the cells say so.
     order: str | None = None  # "DMY", "MDY" or "YMD", where the cells left a choice.
     note: str | None = None
-
-
-_Group = tuple[DatePattern, Rows, NDArray[np.uint8]]
 
 
 def parse_dates(
@@ -71,7 +70,7 @@ def parse_clock(cells: Cells) -> Durations:
 def _from_written(
     shapes: list[tuple[str, Rows, Any]], texts: Any, date_order: str | None, years_ahead: int
 ) -> Dates:
-    groups: list[_Group] = [
+    groups = [
         (pattern, rows, _digit_matrix(group))
         for shape, rows, group in shapes
         if (pattern := date_pattern(shape))
@@ -82,7 +81,8 @@ def _from_written(
     offsets = np.zeros(len(texts), dtype="m8[us]")
     for pattern, rows, digits in groups:
         times[rows] = _time_of_day(pattern.clock, digits)
-        offsets[rows] = _offset(pattern.clock, digits)
+        hours, minutes = _integers(digits, pattern.clock.spans, "offset_hour", "offset_minute")
+        offsets[rows] = (pattern.clock.offset_sign * (hours * 60 + minutes)).astype("m8[m]")
 
     def read(order: str) -> Stamps:
         days = np.full(len(texts), NAT)
@@ -92,7 +92,7 @@ def _from_written(
                 days[rows] = _days(spans, digits, month, last_year)
         return days + times
 
-    open_rows = [rows for pattern, rows, _ in groups if _leaves_a_choice(pattern)]
+    open_rows = [rows for pattern, rows, _ in groups if pattern.leaves_a_choice]
     zones = offsets if offsets.any() else None
     if not open_rows:
         return Dates(read("YMD"), zones)
@@ -103,10 +103,6 @@ def _from_written(
     return Dates(readings[order], zones, order, note)
 
 
-def _leaves_a_choice(pattern: DatePattern) -> bool:
-    return any(pattern.readings.get(order) != pattern.readings.get("YMD") for order in DATE_ORDERS)
-
-
 def _from_numbers(texts: Any, date_order: str | None, years_ahead: int, from_1904: bool) -> Dates:
     """The usual number of digits tells years, serials, packed dates and Unix times apart."""
     values = likely_values(texts)
@@ -114,7 +110,9 @@ def _from_numbers(texts: Any, date_order: str | None, years_ahead: int, from_190
     # Only Unix times can be negative.
     width = 10 if (values < -1e5).any() else len(str(int(typical)))
     if width == 4:
-        return Dates(_from_years(values))
+        # Years, or months written as 1871.01, where a spreadsheet shows October as 1871.1.
+        hundredths = np.round(values % 1 * 100, 6)
+        return Dates(from_parts(values // 1, hundredths if np.nanmax(hundredths) else 1, 1))
     if width == 5:
         epoch, since = ("1904-01-01", ", counted from 1904") if from_1904 else ("1899-12-30", "")
         stamps = from_count(np.round(values * 86_400), _SECOND, epoch)
@@ -135,14 +133,8 @@ def _from_numbers(texts: Any, date_order: str | None, years_ahead: int, from_190
     return Dates(from_count(values, unit, "1970-01-01"), note="The dates are Unix times, in UTC.")
 
 
-def _from_years(values: NDArray[np.float64]) -> Stamps:
-    """Years, or months written as 1871.01, where a spreadsheet shows October as 1871.1."""
-    hundredths = np.round(values % 1 * 100, 6)
-    return from_parts(values // 1, hundredths if np.nanmax(hundredths) else 1, 1)
-
-
 def _from_packed(
-    values: NDArray[np.float64], texts: Any, width: int, date_order: str | None, years_ahead: int
+    values: Array, texts: Any, width: int, date_order: str | None, years_ahead: int
 ) -> Dates:
     whole = (values % 1 == 0) & (values >= 10 ** (width - 4)) & (values < 10**width)
     if not whole.any():
@@ -162,46 +154,37 @@ def _digit_matrix(texts: Any) -> NDArray[np.uint8]:
     return np.frombuffer(characters, dtype=np.uint8).reshape(len(texts), -1) - np.uint8(ord("0"))
 
 
-def _integers(digits: NDArray[np.uint8], span: Span | None, default: int = 0) -> NDArray[np.int64]:
-    if span is None:
-        return np.full(len(digits), default)
-    start, end = span
-    return digits[:, start:end] @ 10 ** np.arange(end - start - 1, -1, -1)
+def _integers(digits: NDArray[np.uint8], spans: dict[str, Span], *parts: str) -> list[Any]:
+    """The value of each part in every row; 0 for a part that the cells lack."""
+    columns = [digits[:, slice(*spans.get(part, (0, 0)))] for part in parts]
+    return [each @ 10 ** np.arange(each.shape[1])[::-1] for each in columns]
 
 
-def _days(spans: dict[str, Span], digits: NDArray[np.uint8], month: int, last_year: int) -> Stamps:
-    year = _integers(digits, spans["year"])
+def _days(spans: dict[str, Span], digits: NDArray[np.uint8], named: int, last_year: int) -> Stamps:
+    """`named` is the month of cells that have no number for it."""
+    year, quarter, month, week, day = _integers(digits, spans, *_DAY_PARTS)
     year_width = spans["year"][1] - spans["year"][0]
     if year_width == 2:
         year = last_year - (last_year - year) % 100
     elif year_width == 3:
         year = np.where(year + _MINGUO_EPOCH <= last_year, year + _MINGUO_EPOCH, 0)
     if "quarter" in spans:
-        return from_parts(year, 3 * _integers(digits, spans["quarter"]) - 2, 1)
+        return from_parts(year, 3 * quarter - 2, 1)
     if "week" in spans:
         # ISO week 1 is the week of 4 January.
         fourth = from_parts(year, 1, 4).astype("M8[D]")
         monday = np.busday_offset(fourth, 0, roll="backward", weekmask="Mon")
-        return (monday + 7 * DAY * (_integers(digits, spans["week"]) - 1)).astype(NAT.dtype)
-    months = _integers(digits, spans.get("month"), month)
-    return from_parts(year, months, _integers(digits, spans.get("day"), 1))
+        return (monday + 7 * DAY * (week - 1)).astype(NAT.dtype)
+    return from_parts(year, month if "month" in spans else named, day if "day" in spans else 1)
 
 
 def _time_of_day(clock: Clock, digits: NDArray[np.uint8]) -> Durations:
-    hour, minute, second = (
-        _integers(digits, clock.spans.get(part)) for part in ("hour", "minute", "second")
-    )
+    hour, minute, second = _integers(digits, clock.spans, "hour", "minute", "second")
     valid = (hour <= 24) & (minute < 60) & (second <= 60)
     if clock.afternoon is not None:
         hour = np.where(hour <= 12, hour % 12 + 12 * clock.afternoon, hour)
     micro = ((hour * 60 + minute) * 60 + second) * _SECOND
-    if fraction := clock.spans.get("fraction") or clock.spans.get("milli"):
-        start, end = fraction[0], min(fraction[1], fraction[0] + 6)
-        micro += _integers(digits, (start, end)) * 10 ** (6 - (end - start))
+    if span := clock.spans.get("fraction") or clock.spans.get("milli"):
+        fraction = digits[:, slice(*span)][:, :6]
+        micro += fraction @ 10 ** (5 - np.arange(fraction.shape[1]))
     return np.where(valid, micro.astype("m8[us]"), np.timedelta64("NaT", "us"))
-
-
-def _offset(clock: Clock, digits: NDArray[np.uint8]) -> Durations:
-    hours = _integers(digits, clock.spans.get("offset_hour"))
-    minutes = _integers(digits, clock.spans.get("offset_minute"))
-    return (clock.offset_sign * (hours * 60 + minutes)).astype("m8[m]")

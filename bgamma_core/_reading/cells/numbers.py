@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from ..._util.checks import Array
 from ..._util.wording import quote
 from ..log import question
-from .shapes import LONGEST_VALUE, Cells, Rows, group_by_shape
+from .shapes import LONGEST_VALUE, Cells, Column, Mask, Rows, group_by_shape
 
 DECIMAL_MARKS = (".", ",")
 _LARGEST = 1e150  # Beyond it, and its inverse, squares and ratios overflow.
@@ -55,14 +55,14 @@ class NumberPattern:
 class Numbers:
     """A parsed column. `values` is NaN where a cell is missing or `unreadable`."""
 
-    values: NDArray[np.float64]
-    unreadable: NDArray[np.bool_]
+    values: Array
+    unreadable: Mask
     decimal: str
     percent: bool  # Cells carry a % sign; the values are as written, not divided by 100.
     assumed: str | None = None  # A cell such as 1,234 that only convention could settle.
 
 
-_Group = tuple[NumberPattern, Rows, NDArray[np.object_]]
+_Group = tuple[NumberPattern, Rows, Column]
 
 
 def is_missing(shape: str) -> bool:
@@ -115,18 +115,17 @@ def parse_numbers(
     return Numbers(values, unreadable, decimal, bool(percent), assumed)
 
 
-def likely_values(cells: Cells, decimal: str | None = None) -> NDArray[np.float64]:
+def likely_values(cells: Cells, decimal: str | None = None) -> Array:
     """The values for a first look at a column, which is not worth a question about the mark."""
     return parse_numbers(cells, decimal, lambda _: ".").values
 
 
 def proven_decimal_mark(cells: Cells) -> str | None:
     """The decimal mark, if some of the cells can be read in only one way."""
-    *_, groups = _sort_cells(cells)
-    return _proven_mark(groups)[0]
+    return _proven_mark(_sort_cells(cells)[2])[0]
 
 
-def _sort_cells(cells: Cells) -> tuple[NDArray[np.float64], NDArray[np.bool_], list[_Group]]:
+def _sort_cells(cells: Cells) -> tuple[Array, Mask, list[_Group]]:
     """The stored numbers, the cells that are neither number nor missing, and the written ones."""
     cells = np.asarray(cells, dtype=object)
     is_text = np.ones(len(cells), dtype=bool)
@@ -158,7 +157,7 @@ def _proven_mark(groups: list[_Group]) -> tuple[str | None, str | None]:
     return (winner if votes[winner] else None), doubtful
 
 
-def _smoother_mark(groups: list[_Group], stored: NDArray[np.float64]) -> str | None:
+def _smoother_mark(groups: list[_Group], stored: Array) -> str | None:
     """Next to 998, the cell 1,002 is a thousand and two; next to 1, it is not."""
     largest_step = {}
     for mark in DECIMAL_MARKS:
@@ -171,9 +170,7 @@ def _smoother_mark(groups: list[_Group], stored: NDArray[np.float64]) -> str | N
     return smooth if largest_step[rough] - largest_step[smooth] > 1.5 else None
 
 
-def _convert(
-    pattern: NumberPattern, texts: NDArray[np.object_], decimal: str
-) -> NDArray[np.float64]:
+def _convert(pattern: NumberPattern, texts: Column, decimal: str) -> Array:
     digits = texts[0][pattern.digits]
     if digits != texts[0] or not digits.replace(".", "", decimal == ".").isdigit():
         table = str.maketrans(dict.fromkeys(".,'’ ") | {decimal: "."})

@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 Cell = str | float
 Cells = Sequence[Cell] | NDArray[Any]
 Rows = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Column = NDArray[np.object_]
 
 LONGEST_VALUE = 80
 _MOST_SHAPES = 5000  # Numbers and dates never have so many; rarer shapes count as plain text.
@@ -44,7 +46,7 @@ def cell_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(float(cell)).removesuffix(".0")
 
 
-def as_text(cells: Cells) -> NDArray[np.object_]:
+def as_text(cells: Cells) -> Column:
     cells = np.asarray(cells, dtype=object)
     if pd.api.types.infer_dtype(cells) == "string":
         return cells
@@ -55,7 +57,7 @@ def shape_of(text: str) -> str:
     return _plain(text[: LONGEST_VALUE + 1]).translate(_ZEROS)
 
 
-def group_by_shape(texts: NDArray[np.object_]) -> Iterator[tuple[str, Rows, NDArray[np.object_]]]:
+def group_by_shape(texts: Column) -> Iterator[tuple[str, Rows, Column]]:
     """Each shape, with the positions and the normalised text of its cells."""
     if not len(texts):
         return

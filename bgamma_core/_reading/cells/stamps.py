@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..._util.checks import Array
 from ..._util.wording import list_some
 
 Stamps = NDArray[np.datetime64]
@@ -24,9 +25,7 @@ def from_parts(year: ArrayLike, month: ArrayLike, day: ArrayLike) -> Stamps:
     return np.where(valid & (dates.astype("M8[M]") == month_starts), dates.astype(NAT.dtype), NAT)
 
 
-def from_count(
-    counts: NDArray[np.float64], microseconds_each: float | NDArray[np.float64], epoch: str
-) -> Stamps:
+def from_count(counts: Array, microseconds_each: float | Array, epoch: str) -> Stamps:
     origin = np.datetime64(epoch, "us")
     first, last = (np.datetime64(str(year), "us") - origin for year in (_FIRST_YEAR, _LAST_YEAR))
     micro = np.round(np.clip(counts, -1e30, 1e30) * microseconds_each)

@@ -1,7 +1,7 @@
 """Where a grid keeps its options: the header, the rows, and the columns of each side."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +10,10 @@ from ..._util.wording import quote, quote_some
 from ..cells.shapes import as_text
 from ..cells.vocabulary import fold
 from ..log import Log, question
-from ..tables.body import Body
+from ..tables.bounds import TOP_COLUMNS, fill_right
 from ..tables.grid import Grid, Kind, kind_of
-from ..tables.headers import TOP_COLUMNS, fill_right
-from ..tables.table import Table, find_table
-from .column_names import FIELDS, Meaning, meaning_of
-from .symbols import kind_named, parse_symbol
+from ..tables.table import Table
+from .names import FIELDS, Meaning, kind_named, meaning_of, parse_symbol
 
 Columns = Mapping[str, str | int]
 
@@ -27,12 +25,11 @@ _MOST_HEADERS, _MOST_TABLES = 2000, 60
 _CHOSEN, _LAST_RESORT = -1, 9  # ranks; the first is for a column that the caller names
 
 
-@dataclass
-class Side:
+class Side(NamedTuple):
     """The column of each field, for the calls, the puts, or a table with a row per option."""
 
-    kind: str | None = None
-    columns: dict[str, int] = field(default_factory=dict)
+    kind: str | None
+    columns: dict[str, int]
 
 
 def find_tables(grid: Grid, columns: Columns, log: Log) -> list[tuple[Table, list[Side]]]:
@@ -71,15 +68,13 @@ def _table_starts(grid: Grid) -> list[int]:
 def _find_options(grid: Grid, columns: Columns) -> tuple[Table, list[Side]]:
     """The table, which runs from its header to the end of the grid, and its one or two sides."""
     chosen = list(columns.values())
-    table = find_table(
-        grid, recognise=lambda row: count_fields(row) + sum(n in row for n in chosen)
-    )
-    row, fields = table.header.rows[0], table.header.fields
+    table = Table(grid, recognise=lambda row: count_fields(row) + sum(n in row for n in chosen))
+    row, fields = table.header_rows[0], table.fields
     below = grid.row(row + 1)[:TOP_COLUMNS]
     if _is_stacked(below) and Kind.NUMBER not in map(kind_of, below):
         row, fields = row + 1, grid.row(row + 1)
-    header = replace(table.header, fields=_names(grid, row, fields))
-    table = replace(table, header=header, body=Body(row + 1, grid.n_rows))
+    table.fields = _names(grid, row, fields)
+    table.body, table.repeats = range(row + 1, grid.n_rows), []
     meanings = _meanings(table)
     for key, column in columns.items():
         side, _, name = key.partition("_") if key.startswith(("call_", "put_")) else ("", "", key)
@@ -135,7 +130,7 @@ def _meanings(table: Table) -> dict[int, Meaning]:
     """Each column's meaning, from its content where that is plain and else from its name."""
     meanings = {}
     for i, kind in enumerate(table.kinds[:TOP_COLUMNS]):
-        meaning = meaning_of(table.header.fields[i])
+        meaning = meaning_of(table.fields[i])
         texts = [text for text in as_text(table.sample[:40, i]) if text and kind == Kind.TEXT]
         if sum(parse_symbol(text) is not None for text in texts) > len(texts) / 2:
             meaning = Meaning("symbol", 0, meaning and meaning.side)
@@ -161,7 +156,7 @@ def _meanings(table: Table) -> dict[int, Meaning]:
 def _spots_in_disguise(table: Table, meanings: dict[int, Meaning]) -> Iterator[int]:
     """Columns such as "Price" or "Index" that hold one number, of the size of the strikes."""
     strikes = [i for i, meaning in meanings.items() if meaning.field == "strike"]
-    for i, name in enumerate(table.header.fields[:TOP_COLUMNS]):
+    for i, name in enumerate(table.fields[:TOP_COLUMNS]):
         cells = table.sample[:, i]
         named = fold(name).strip("~") in ("price", "close", "last", "index")
         if strikes and named and len(cells) >= 5 and len(set(cells)) == 1:
@@ -193,11 +188,11 @@ def _sides(meanings: dict[int, Meaning], banner: list[str]) -> list[Side]:
     tidy = len(best("kind", None)) == 1 or len(best("symbol", None)) == 1
     if len(named) == 2 or (twice and not tidy):
         order = next((kinds for kinds in (named, labelled, banner) if len(kinds) == 2), [None] * 2)
-        sides = [Side(kind) for kind in order]
+        sides = [Side(kind, {}) for kind in order]
     else:
-        sides = [Side(named[0] if named else labelled[0] if len(labelled) == 1 else None)]
+        sides = [Side(named[0] if named else labelled[0] if len(labelled) == 1 else None, {})]
 
-    for name in {meaning.field for meaning in ordered}:
+    for name in {m.field for m in ordered if m.field != "kind" or len(named) != 2}:
         shared = sorted(best(name, None))
         for position, side in enumerate(sides):
             if own := side.kind and best(name, side.kind):
@@ -206,14 +201,11 @@ def _sides(meanings: dict[int, Meaning], banner: list[str]) -> list[Side]:
                 side.columns[name] = shared[position]
             elif shared and name not in (*PRICE_FIELDS, "kind", "symbol"):
                 side.columns[name] = shared[0]
-    if len(named) == 2:
-        for side in sides:
-            side.columns.pop("kind", None)
     return sides
 
 
 def _check_complete(table: Table, sides: list[Side]) -> None:
-    names = [name for name in table.header.fields if name]
+    names = [name for name in table.fields if name]
     for found in (set(side.columns) for side in sides):
         missing = {}
         if not found & {"strike", "symbol"}:

@@ -4,11 +4,10 @@ import re
 from itertools import pairwise
 
 from ..cells.vocabulary import Role, fold, role_of
+from ..tables.bounds import TOP_ROWS
 from ..tables.grid import Kind, kind_of
-from ..tables.headers import TOP_ROWS
 from ..tables.table import Table
-from .column_names import meaning_of
-from .symbols import kind_named
+from .names import kind_named, meaning_of
 
 _TIME = re.compile(r"(?:,| at| @| um| à| a las)? +\d\d?:\d\d.*", re.IGNORECASE)
 _LABELLED = re.compile(r"#? *([^\d:=]{1,40}?0?) *[:=] *(.*)|#? *([^\d:=]{1,40}?) +(\d.*)")
@@ -42,7 +41,7 @@ def read_preamble(table: Table) -> dict[str, str]:
     return facts
 
 
-def labelled_levels(table: Table) -> dict[str, str]:
+def labelled_levels(table: Table) -> dict[str, float]:
     """Numbers above the header under a name that could be the underlying's, such as "S&P 500"."""
     levels = {}
     for cells in _lines_above(table):
@@ -52,7 +51,7 @@ def labelled_levels(table: Table) -> dict[str, str]:
             is_name &= not (meaning_of(label) or _OTHER_LEVELS.search(fold(label)))
             if is_name and (kind_of(label), kind_of(value)) == (Kind.TEXT, Kind.NUMBER):
                 levels[label.strip(" :=")] = value
-    return levels
+    return dict(zip(levels, table.numbers([*levels.values()], smooth=False).values, strict=True))
 
 
 def labelled_facts(cells: list[str]) -> dict[str, str]:

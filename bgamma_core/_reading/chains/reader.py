@@ -1,8 +1,5 @@
 """The public reader of option chains."""
 
-import re
-
-import numpy as np
 import pandas as pd
 
 from ..._market.chain import Day, OptionChain, Rate, day_of
@@ -10,20 +7,15 @@ from ..._pricing.contract import KINDS
 from ..._util.checks import positive
 from ..._util.errors import ReadError, check_choice
 from ..._util.progress import Progress, stage
-from ..._util.wording import count, quote, quote_some
-from ..cells.stamps import NAT
-from ..log import Log, question
+from ..._util.wording import count, quote_some
 from ..tables.document import Document, Source
-from ..tables.grid import Grid
 from ..tables.table import Table
 from . import terms
-from .days import TIME_UNITS, day_in_name, read_days
-from .kinds import drop_stray_kinds, settle_kinds
+from .days import one_day, with_dates, with_expiries
 from .layout import Columns, Side, count_fields, find_tables
-from .levels import find_spot, in_units_of_spot
 from .preamble import labelled_levels, read_preamble
-from .rows import RowReader
-from .symbols import kind_named
+from .prices import drop_stray_kinds, find_spot, in_units_of_spot, settle_kinds
+from .rows import TIME_UNITS, RowReader
 
 
 def read_chain(
@@ -85,28 +77,26 @@ def read_chain(
     shared = encoding, separator, sheet, date_order, decimal, stage(progress, 0, 0.5)
     with Document(source, *shared, count_fields) as document:
         log, tables = document.log, _tables(document, columns or {})
-        first, facts = tables[0][0], read_preamble(tables[0][0])
-        parts = [_rows(table, sides, first, time_unit, log) for table, sides in tables]
+        first = tables[0][0]
+        parts = [RowReader(table, first, time_unit, log).read(sides) for table, sides in tables]
         stage(progress)(0.8)
         rows = pd.concat(parts, keys=range(len(parts)), names=["table", None]).reset_index("table")
         rows = rows.assign(block=rows["block"] * len(parts) + rows["table"]).reset_index(drop=True)
         rows, ticker = terms.one_underlying(drop_stray_kinds(rows, log), underlying, log)
-        rows = _with_dates(terms.one_market(rows, spot, log), today, last_day, first.grid, log)
-        rows, today = terms.one_day(rows, today, log)
-        rows = _with_expiries(rows, today, day_in_name(document.name), log)
+        rows = with_dates(terms.one_market(rows, spot, log), today, last_day, first.grid, log)
+        rows, today = one_day(rows, today, log)
+        rows = with_expiries(rows, today, document.name, log)
         rows = rows.assign(kind=settle_kinds(rows, kind, log))
         if not log.questions:
             terms.check_sheets_differ(rows)
             rows = terms.one_snapshot(rows, log)
         if spot is None:
-            labelled = labelled_levels(first)
-            levels = first.numbers(list(labelled.values()), smooth=False).values
-            spot = find_spot(rows, dict(zip(labelled, levels, strict=True)), log)
+            spot = find_spot(rows, labelled_levels(first), log)
         rows = in_units_of_spot(rows, spot, log)
         rows["last_trade"] = rows["last_trade"].where(rows["is_last_trade"])
     rate = terms.rate_in(rows, "rate") if rate is None else rate
     dividend = terms.rate_in(rows, "dividend") if dividend is None else dividend
-    name = facts.get("name") or ticker or document.name or "Options"
+    name = read_preamble(first).get("name") or ticker or document.name or "Options"
     calls = int((rows["kind"] == "call").sum())
     summary = (
         f"Read {count(calls, 'call')} and {count(len(rows) - calls, 'put')} quoted on "
@@ -133,93 +123,3 @@ def _tables(document: Document, columns: Columns) -> list[tuple[Table, list[Side
         names = quote_some(list(dict.fromkeys(table.grid.sheet for table, _ in tables)))
         document.log.note(f"Read {names} of {len(grid.sheets)} sheets.", "sheet")
     return tables
-
-
-def _rows(
-    table: Table, sides: list[Side], first: Table, time_unit: str | None, log: Log
-) -> pd.DataFrame:
-    grid, facts = table.grid, read_preamble(table)
-    if grid.sheet == first.grid.sheet:  # The top of a sheet speaks for all of its tables.
-        facts = {k: v for k, v in read_preamble(first).items() if k != "kind"} | facts
-    title = grid.sheet or ""
-    if kind := kind_named(title):
-        facts.setdefault("kind", kind)
-    if re.fullmatch(r"\d{4}-\d\d-\d\d", title) and len(grid.sheets) > 1:
-        facts.setdefault("expiry", title)
-    reader = RowReader(table, facts, time_unit, log)
-    parts = [reader.read(side) for side in sides]
-    if len(parts) == 2:
-        for position, part in zip(("left", "right"), parts, strict=True):
-            part["kind"] = part["kind"].replace("", position)
-    rows = pd.concat(parts).assign(sheet=title)
-    if "spot" in facts:
-        rows["spot"] = rows["spot"].fillna(reader.parse([facts["spot"]]).values[0])
-    used = {name: quote(table.name(i)) for name, i in sides[0].columns.items()}
-    quoted = {"bid", "ask"} <= set(used)
-    prices = f"the mid of {used['bid']} and {used['ask']}" if quoted else f"from {used['price']}"
-    log.note(f"Prices are {prices}{', and likewise on the other side' * (len(sides) - 1)}.")
-    return rows
-
-
-def _with_dates(
-    rows: pd.DataFrame,
-    today: pd.Timestamp | None,
-    expiry: pd.Timestamp | None,
-    grid: Grid,
-    log: Log,
-) -> pd.DataFrame:
-    """Parse only the dates that are needed: one that is replaced may be unreadable."""
-    needed = {
-        "expiry": rows["symbol_expiry"].isna().any(),
-        "quote_date": today is None or rows["quote_date"].nunique() > 1,
-        "last_trade": today is None and rows["quote_date"].replace("", None).nunique() != 1,
-    }
-    if expiry is not None and rows["expiry"].nunique() == 1:
-        needed["expiry"] = False
-    texts = {
-        name: rows[name].to_numpy(object) for name in needed if needed[name] and rows[name].any()
-    }
-    if "quote_date" in texts and not needed["expiry"] and rows["symbol_expiry"].notna().all():
-        # The written expiries may be all that shows whether the day or the month comes first.
-        texts["written"] = rows["expiry"].to_numpy(object)
-    days = read_days(texts, grid, log)
-    if "last_trade" not in texts and (rows["is_last_trade"] & (rows["last_trade"] != "")).any():
-        # These only tell stale prices from fresh ones, which is not worth a question.
-        trades = read_days({"last_trade": rows["last_trade"].to_numpy(object)}, grid, own := Log())
-        days |= {} if own.questions else trades
-    blank = np.full(len(rows), NAT)
-    rows = rows.assign(stamp=rows["quote_date"], **{name: days.get(name, blank) for name in needed})
-    rows["expiry"] = rows["symbol_expiry"].fillna(rows["expiry"])
-    if rows["expiry"].nunique() > 1 and (rows["quote_date"] == rows["expiry"]).all():
-        rows["quote_date"] = blank  # a column called "date" that holds the expiry
-    if expiry is None:
-        return rows
-    if rows["expiry"].nunique() > 1 or rows["countdown"].nunique() > 1:
-        raise question("The file has several expiries of its own.", "expiry", how="as None")
-    return rows.assign(expiry=expiry)
-
-
-def _with_expiries(
-    rows: pd.DataFrame, today: pd.Timestamp, named: pd.Timestamp | None, log: Log
-) -> pd.DataFrame:
-    """`named` is a date in the file's name."""
-    undated = rows["expiry"].isna()
-    rows = rows.assign(
-        expiry=rows["expiry"].fillna(today + terms.days_in(rows["countdown"])),
-        maturity=rows["countdown"].where(undated),
-    )
-    if (unknown := rows["expiry"].isna()).any():
-        which = "the options" if unknown.all() else count(int(unknown.sum()), "option")
-        problem = f"The file gives no expiry for {which}"
-        if unknown.all() and named is not None and named > today and not log.questions:
-            text = f"{problem}, so the {named:%Y-%m-%d} in its name was used."
-            log.doubt(text, "expiry", "expiry")
-        else:
-            hints = [] if named is None else [f"{named:%Y-%m-%d}"]
-            problem += f"; its name holds the date {hints[0]}." if hints else "."
-            log.ask(question(problem, "expiry", hints, "if all have the same"))
-        rows["expiry"] = rows["expiry"].fillna(max(named or today, today))
-    if (last := rows["expiry"].max()) < today and not log.questions:
-        problem = f"Every option expired before the quote date, {today:%Y-%m-%d}"
-        raise question(f"{problem}: the last on {last:%Y-%m-%d}.", "quote_date")
-    return rows

@@ -1,7 +1,7 @@
 """The cells of an option table become a row per option, with its dates still as text."""
 
 import re
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,47 +9,69 @@ import pandas as pd
 from ..._util.checks import Array
 from ..._util.errors import ReadError
 from ..._util.wording import count, quote
-from ..cells.numbers import Numbers
-from ..cells.shapes import Cells, as_text
-from ..cells.tenors import PER_YEAR
-from ..log import Log, too_many
+from ..cells.shapes import Mask, as_text
+from ..cells.tenors import PER_YEAR, parse_tenor
+from ..log import Log, question, too_many
 from ..tables.grid import Kind, kind_of
 from ..tables.table import Table
-from .column_names import meaning_of
-from .days import time_unit_of, years_of_tenor
 from .layout import LEVEL_FIELDS, PRICE_FIELDS, Side
-from .preamble import labelled_facts
-from .symbols import Symbol, kind_named, parse_symbol
+from .names import Symbol, kind_named, meaning_of, parse_symbol
+from .preamble import labelled_facts, read_preamble
 
 _TEXTS = ("expiry", "quote_date", "last_trade", "underlying", "root", "symbol")
 _TOTAL = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt|average|mean|合计|合計):?", re.I)
+_UNIT_NAMES = {"days": "day|^dt[em]$|tage", "months": "month", "years": "y(ea)?r|^yt"}
+TIME_UNITS = tuple(_UNIT_NAMES)
+_LONGEST = 30  # years to expiry
 _FOOT = 5  # rows
 _LEAST_SERIAL = 20_000  # a smaller number in a column of expiries is a time, not a date
 _LARGEST_FRACTION = 0.3  # a rate above this is in per cent
 
 
-@dataclass
 class RowReader:
-    table: Table
-    facts: dict[str, str]  # from above the header
-    time_unit: str | None
-    log: Log
+    def __init__(self, table: Table, first: Table, time_unit: str | None, log: Log) -> None:
+        """`first` is the file's first table: the top of a sheet speaks for all of its tables."""
+        self.table, self.time_unit, self.log = table, time_unit, log
+        # Option prices are too irregular to choose a decimal mark by, so only proof counts.
+        self.parse = partial(table.numbers, smooth=False)
+        top = read_preamble(first) if table.grid.sheet == first.grid.sheet else {}
+        self.facts = {k: v for k, v in top.items() if k != "kind"} | read_preamble(table)
+        self.sheet = table.grid.sheet or ""
+        self.facts.setdefault("kind", kind_named(self.sheet) or "")
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", self.sheet) and len(table.grid.sheets) > 1:
+            self.facts.setdefault("expiry", self.sheet)
 
-    def read(self, side: Side) -> pd.DataFrame:
+    def read(self, sides: list[Side]) -> pd.DataFrame:
         """``kind`` is "call", "put", a code whose meaning is still open, or ""."""
+        codes = ["left", "right"] if len(sides) == 2 else [""]
+        rows = pd.concat(map(self._read_side, sides, codes)).assign(sheet=self.sheet)
+        if "spot" in self.facts:
+            rows["spot"] = rows["spot"].fillna(self.parse([self.facts["spot"]]).values[0])
+        used = {name: quote(self.table.name(i)) for name, i in sides[0].columns.items()}
+        quoted = {"bid", "ask"} <= set(used)
+        how = f"the mid of {used['bid']} and {used['ask']}" if quoted else f"from {used['price']}"
+        self.log.note(f"Prices are {how}{', and likewise on the other side' * (len(sides) - 1)}.")
+        return rows
+
+    def _read_side(self, side: Side, code: str) -> pd.DataFrame:
         columns = dict(side.columns)
         if "expiry" in columns and self._counts_down(columns["expiry"]):
             columns["countdown"] = columns.pop("expiry")
-        rows = pd.DataFrame({"row": np.arange(self.table.n_rows)})
+        rows = pd.DataFrame({"row": np.arange(len(self.table.body))})
         symbols = self._symbols(columns.get("symbol"))
         rows["strike"] = symbols["strike"].astype(float)
         if "strike" in columns:
             written = self.parse(self.table.cells(columns["strike"])).values
             rows["strike"] = self._agreed_strikes(written, rows["strike"].to_numpy())
-        is_option = (rows["strike"] > 0).to_numpy() & ~self._totals()
+        # A spreadsheet puts its sums at the foot.
+        foot, is_total = as_text(self.table.cells(0)[-_FOOT:]), np.zeros(len(rows), dtype=bool)
+        is_total[-_FOOT:] = [bool(_TOTAL.fullmatch(text)) for text in foot]
+        is_option = (rows["strike"] > 0).to_numpy() & ~is_total
+        if not is_option.any():
+            raise ReadError("No row has a positive strike or a contract symbol.")
         priced = [columns[name] for name in PRICE_FIELDS if name in columns]
         header = self.table.grid.row(self.table.body.start - 1)
-        titles = self._titles(is_option, priced, header)
+        titles = self._titles(~is_option & ~is_total, priced, header)
 
         for name in _TEXTS:
             rows[name] = self._texts(columns.get(name))
@@ -62,7 +84,7 @@ class RowReader:
             if dates.dropna().is_unique and dates.count() < is_option.sum() / 2:
                 dates = dates.ffill()
             rows[name] = dates.fillna(titles[name].fillna(self.facts.get(name, ""))).astype(object)
-        rows["kind"] = self._kinds(side, symbols["kind"], titles["kind"])
+        rows["kind"] = self._kinds(side, symbols["kind"], titles["kind"]).replace("", code)
         for name in (*PRICE_FIELDS, *LEVEL_FIELDS):
             rows[name] = self._numbers(columns.get(name), is_option)
         rows["spot"] = rows["spot"].fillna((rows.pop("spot_bid") + rows.pop("spot_ask")) / 2)
@@ -79,19 +101,9 @@ class RowReader:
             rows["countdown"] = self._years(columns["countdown"], is_option, bool(dated.any()))
         return rows[is_option]
 
-    def parse(self, cells: Cells) -> Numbers:
-        """Option prices are too irregular to choose a decimal mark by, so only proof counts."""
-        return self.table.numbers(cells, smooth=False)
-
-    def _totals(self) -> np.ndarray:
-        """Rows that sum up the others, which a spreadsheet puts at the foot."""
-        cells, found = self.table.cells(0), np.zeros(self.table.n_rows, dtype=bool)
-        found[-_FOOT:] = [bool(_TOTAL.fullmatch(text)) for text in as_text(cells[-_FOOT:])]
-        return found
-
     def _texts(self, position: int | None) -> pd.Series:
         if position is None:
-            return pd.Series("", index=range(self.table.n_rows), dtype=object)
+            return pd.Series("", index=range(len(self.table.body)), dtype=object)
         return pd.Series(as_text(self.table.cells(position)), dtype=object)
 
     def _symbols(self, position: int | None) -> pd.DataFrame:
@@ -112,13 +124,11 @@ class RowReader:
             )
         return np.where(np.isnan(written), in_symbols, written)
 
-    def _titles(self, is_option: np.ndarray, priced: list[int], header: list[str]) -> pd.DataFrame:
+    def _titles(self, is_between: Mask, priced: list[int], header: list[str]) -> pd.DataFrame:
         """What the rows between the options say of those below them, such as "Puts" or a date."""
-        if not is_option.any():
-            raise ReadError("No row has a positive strike or a contract symbol.")
         facts, lost = {}, []
-        for row in np.flatnonzero(~is_option & ~self._totals()).tolist():
-            whole = self.table.grid.row(self.table.body.start + row)
+        for row in np.flatnonzero(is_between).tolist():
+            whole = self.table.grid.row(self.table.body[row])
             cells = [cell for cell in whole if cell and whole != header]
             facts[row] = labelled_facts(cells)
             if len(cells) == 1 and kind_of(cells[0]) == Kind.DATE:
@@ -127,9 +137,9 @@ class RowReader:
                 lost.append(row)
         if lost:
             where = self.table.where(np.array(lost))
-            self._skip(len(lost), len(is_option), f"no readable strike on {where}")
+            self._skip(len(lost), len(is_between), f"no readable strike on {where}")
         titles = pd.DataFrame(list(facts.values()), list(facts), dtype=object)
-        titles = titles.reindex(range(len(is_option)), columns=["kind", "expiry", "quote_date"])
+        titles = titles.reindex(range(len(is_between)), columns=["kind", "expiry", "quote_date"])
         return titles.astype("string").ffill()
 
     def _kinds(self, side: Side, in_symbols: pd.Series, in_titles: pd.Series) -> pd.Series:
@@ -141,10 +151,10 @@ class RowReader:
             raise ReadError(f"The option type differs from that in the contract symbol on {where}.")
         if side.kind:
             return kinds.where(kinds.notna(), side.kind)
-        sections = in_titles.fillna(self.facts.get("kind", "")).astype(object)
+        sections = in_titles.fillna(self.facts["kind"]).astype(object)
         return kinds.where(kinds.notna(), sections.where(sections != "", written))
 
-    def _numbers(self, position: int | None, wanted: np.ndarray) -> Array:
+    def _numbers(self, position: int | None, wanted: Mask) -> Array:
         values = np.full(len(wanted), np.nan)
         if position is not None:
             cells = self.table.cells(position)[wanted]
@@ -161,7 +171,7 @@ class RowReader:
             raise ReadError(f"Too many cells cannot be read: {problem}.")
         self.log.note(f"Skipped {count(n_bad, 'cell')}: {problem}.")
 
-    def _rates(self, name: str, position: int | None, wanted: np.ndarray) -> Array:
+    def _rates(self, name: str, position: int | None, wanted: Mask) -> Array:
         if position is None:
             label, cells = name, np.full(len(wanted), self.facts.get(name, ""), dtype=object)
         else:
@@ -183,7 +193,7 @@ class RowReader:
     def _counts_down(self, position: int) -> bool:
         """Whether a column such as "Maturity" holds times to expiry, not dates."""
         texts = as_text(self.table.sample[:, position])
-        if np.isfinite([years_of_tenor(text) for text in texts]).any():
+        if np.isfinite([_years_of_tenor(text) for text in texts]).any():
             return True
         if self.table.kinds[position] != Kind.NUMBER:
             return False
@@ -191,20 +201,39 @@ class RowReader:
         years = ((values >= 1990) & (values <= 2100)).all()
         return bool(np.nan_to_num(values).max() < _LEAST_SERIAL and not years)
 
-    def _years(self, position: int, wanted: np.ndarray, dated: bool) -> Array:
+    def _years(self, position: int, wanted: Mask, dated: bool) -> Array | float:
         texts, name = self._texts(position), self.table.name(position)
-        tenors = texts.map({text: years_of_tenor(text) for text in texts.unique()}).to_numpy(float)
+        tenors = texts.map({text: _years_of_tenor(text) for text in texts.unique()}).to_numpy(float)
         if np.isfinite(tenors).any():
             return tenors
         if self.table.kinds[position] != Kind.NUMBER:
-            return np.full(len(wanted), np.nan)
+            return np.nan
         values = self._numbers(position, wanted)
-        try:
-            unit = self.time_unit or time_unit_of(name, values)
-        except ReadError as error:
+        if not (unit := self.time_unit or _time_unit_of(name, values)):
             if dated:
-                return np.full(len(wanted), np.nan)  # it would only have given the quote date
-            self.log.ask(error)
+                return np.nan  # it would only have given the quote date
+            problem = f"The times to expiry in {quote(name)} could be days, months or years."
+            self.log.ask(question(problem, "time_unit", TIME_UNITS))
             unit = "months"
         self.log.note(f"Read {quote(name)} as {unit} to expiry.")
         return values / PER_YEAR[unit]
+
+
+def _years_of_tenor(text: str) -> float:
+    """NaN unless the cell is a time such as 3M or, from pandas, "70 days 00:00:00"."""
+    tenor = None if kind_of(text) == Kind.DATE else parse_tenor(text)
+    if tenor is None or tenor.unit is None or tenor.rest.strip("0123456789 "):
+        return np.nan
+    return tenor.number / PER_YEAR[tenor.unit]
+
+
+def _time_unit_of(name: str, values: Array) -> str | None:
+    """The unit of a column of times to expiry, from its name or else its values."""
+    for unit, pattern in _UNIT_NAMES.items():
+        if re.search(pattern, name.strip("[] "), re.IGNORECASE):
+            return unit
+    values = values[np.isfinite(values)]
+    whole = bool((values % 1 == 0).all())
+    if values.max(initial=0) > _LONGEST or (whole and values.max(initial=0) > 24):
+        return "days"
+    return "years" if not whole and values.min() < 3 else None

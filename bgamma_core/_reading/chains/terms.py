@@ -1,16 +1,14 @@
-"""The terms that all of a file's options share: underlying, quote date and rates."""
+"""The terms that all of a file's options share: underlying, time of day and rates."""
 
 import pandas as pd
 
-from ..._market.chain import DAYS_A_YEAR
 from ..._util.errors import ReadError
 from ..._util.wording import quote
-from ..log import Log, question, which_one
+from ..log import Log, which_one
 
 _OPTION = ["expiry", "kind", "strike", "root", "symbol"]  # CBOE has a symbol for each exchange
 _FUTURE = r"^SYN\.|-\d\d?[A-Z]{3}\d\d$"  # as in Deribit's SYN.BTC-28APR23
 _MOST_SERIES = 20
-_LONG_WEEKEND = pd.Timedelta(days=4)
 
 
 def one_underlying(rows: pd.DataFrame, wanted: str | None, log: Log) -> tuple[pd.DataFrame, str]:
@@ -59,47 +57,6 @@ def _is_series(name: str, stem: str) -> bool:
     return name == stem or (len(stem) > 2 and name in (stem + "W", stem + "P", stem + "PM"))
 
 
-def one_day(
-    rows: pd.DataFrame, wanted: pd.Timestamp | None, log: Log
-) -> tuple[pd.DataFrame, pd.Timestamp]:
-    """The rows of one quote date, and that date."""
-    days = pd.DatetimeIndex(rows["quote_date"].dropna().unique()).sort_values()
-    if len(days) > 1:
-        if wanted not in days:
-            choices = list(days.strftime("%Y-%m-%d"))
-            span = f"{len(days):,} days, from {choices[0]} to {choices[-1]}"
-            problem = f"The file holds quotes of {span}."
-            log.ask(question(problem, "quote_date", choices, "to pick one"))
-            wanted = days[-1]
-        log.note(f"Kept the quotes of {wanted:%Y-%m-%d}, one of {len(days):,} days in the file.")
-        return rows[rows["quote_date"] == wanted], wanted
-    if wanted is not None:
-        if len(days) and days[0] != wanted:
-            log.note(f"The quote date given replaces the file's {days[0]:%Y-%m-%d}.")
-        return rows, wanted
-    return rows, days[0] if len(days) else _implied_day(rows, log)
-
-
-def _implied_day(rows: pd.DataFrame, log: Log) -> pd.Timestamp:
-    traded = rows["last_trade"].max()
-    starts = (rows["expiry"] - days_in(rows["countdown"])).dropna()
-    # A count of trading days gives another start for each expiry.
-    if len(starts) and starts.max() - starts.min() <= pd.Timedelta(days=1):
-        counted = starts.mode()[0]
-        # Someone who downloads at the weekend counts from then, but gets Friday's quotes.
-        later = counted > traded + _LONG_WEEKEND and rows["expiry"].nunique() > 1
-        if pd.isna(traded) or counted == traded or later:
-            log.note(f"The quote date, {counted:%Y-%m-%d}, is each expiry less its time left.")
-            return counted
-    if pd.isna(traded):
-        problem = "The file does not say on which day the options were quoted."
-        log.ask(question(problem, "quote_date"))
-        return pd.Timestamp("1970-01-01")  # A stand-in, before every expiry.
-    used = f"that of its latest trade, {traded:%Y-%m-%d}, is used"
-    log.note(f"The file has no quote date, so {used}.", "quote_date")
-    return traded
-
-
 def check_sheets_differ(rows: pd.DataFrame) -> None:
     """Sheets that hold the same options are different days or assets, not parts of one chain."""
     if rows["sheet"].nunique() > 1 and rows.groupby(_OPTION)["sheet"].nunique().max() > 1:
@@ -128,11 +85,6 @@ def one_snapshot(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
     if (repeats := again.groupby(rows["block"]).transform("mean") > 0.5).any():
         log.doubt("Left out a later table that lists the same options as an earlier one.", "tables")
     return rows[~repeats]
-
-
-def days_in(years: pd.Series) -> pd.Series:
-    """Whole days, or NaT for a time that no option has."""
-    return pd.to_timedelta((years.where(years.abs() < 200) * DAYS_A_YEAR).round(), "D")
 
 
 def rate_in(rows: pd.DataFrame, name: str) -> float | pd.Series | None:

@@ -1,6 +1,7 @@
 """Where a grid keeps its rates: tenors across a row or down a column, with or without dates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -8,15 +9,15 @@ import pandas as pd
 from ..._util.errors import ReadError
 from ..._util.wording import quote, quote_some
 from ..cells.numbers import likely_values
-from ..cells.shapes import as_text
+from ..cells.shapes import Column, as_text
 from ..cells.stamps import NAT
 from ..cells.tenors import PER_YEAR, Tenor, is_unit, names_maturity, parse_tenor
 from ..cells.vocabulary import Role, role_of
 from ..log import Log, question
+from ..tables.bounds import TOP_COLUMNS, TOP_ROWS
+from ..tables.delimited import SPACES
 from ..tables.grid import Grid, Kind, kind_of, kinds_of
-from ..tables.headers import TOP_COLUMNS, TOP_ROWS
-from ..tables.separators import SPACES
-from ..tables.table import Table, find_table
+from ..tables.table import Table
 from .conventions import names_other_numbers, names_rates
 
 MAX_QUOTES = 5_000_000
@@ -24,19 +25,24 @@ _MOST_LABELS = 5000
 _LEFT_COLUMNS = 40  # where the tenors must begin
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """``quotes`` has a row for each cell that may hold a rate.
 
     Its columns are the cell's ``row`` and ``column`` in the grid, its ``date`` (or NaT) and
     ``label``, a position in ``labels``.
     """
 
-    table: Table
+    grid: Grid
     quotes: pd.DataFrame
     labels: list[tuple[str, str]]  # the tenor as written, and the heading over the rates
     tenor_heading: str
     titles: str  # all that is written above the rates
+
+    def tenor(self, label: int) -> Tenor:
+        return cast(Tenor, parse_tenor(self.labels[label][0]))
+
+    def cells(self, quotes: pd.DataFrame) -> Column:
+        return self.grid.cells[quotes["row"], quotes["column"]].astype(object)
 
 
 def find_layout(grid: Grid, unit_is_given: bool, log: Log) -> Layout:
@@ -45,13 +51,13 @@ def find_layout(grid: Grid, unit_is_given: bool, log: Log) -> Layout:
     across = [_count_tenors(row) for row in top]
     down = [_count_tenors(list(column)) for column in list(zip(*top, strict=True))[:_LEFT_COLUMNS]]
     if max(across) >= max(*down, 2):
-        return _across(find_table(grid, recognise=_count_tenors), unit_is_given, log)
+        return _across(Table(grid, recognise=_count_tenors), unit_is_given, log)
     if max(down) >= 2:
         return _down(grid, int(np.argmax(down)), log)
     if (row := _numbered_header(top)) is not None:
-        return _across(find_table(grid, [int(grid.lines[row])]), unit_is_given, log)
+        return _across(Table(grid, [int(grid.lines[row])]), unit_is_given, log)
     # Only now can a column of plain numbers, or one lone label, be taken for the tenors.
-    table = find_table(grid)
+    table = Table(grid)
     for position, kind in enumerate(table.kinds[:_LEFT_COLUMNS]):
         if kind == Kind.NUMBER and names_maturity(table.name(position)):
             return _down(grid, position, log)
@@ -59,34 +65,27 @@ def find_layout(grid: Grid, unit_is_given: bool, log: Log) -> Layout:
     if max(down) == 1 and top[table.body.start][int(np.argmax(down))][:1].isdigit():
         return _down(grid, int(np.argmax(down)), log)
     if max(across) == 1 and Kind.DATE in filled:
-        return _across(find_table(grid, recognise=_count_tenors), unit_is_given, log)
-    if filled == [Kind.NUMBER] * 2 and table.role(0) != Role.DATE:
-        return _down(grid, table.kinds.index(Kind.NUMBER), log)
-    if Kind.NUMBER in filled and Kind.DATE not in filled and _counts_up(table):
-        if not unit_is_given:
+        return _across(Table(grid, recognise=_count_tenors), unit_is_given, log)
+    if Kind.NUMBER in filled and Kind.DATE not in filled:
+        values = likely_values(table.leading[:, first := table.kinds.index(Kind.NUMBER)])
+        values = values[np.isfinite(values)]
+        is_pair = filled == [Kind.NUMBER] * 2 and table.role(0) != Role.DATE
+        rises = len(values) >= 5 and 0 < values[0] <= 12 and (np.diff(values) > 0).all()
+        if rises and not (is_pair or unit_is_given):
             text = "The first column of numbers was taken for the tenors, only because it rises."
             log.doubt(text, "tenors", "tenor_unit")
-        return _down(grid, table.kinds.index(Kind.NUMBER), log)
+        if is_pair or rises:
+            return _down(grid, first, log)
     raise ReadError(
         "Found no tenors. A curve needs labels such as 3M, 6 Mo or 10 years, either across the "
         "header or down a column beside the rates."
     )
 
 
-def _counts_up(table: Table) -> bool:
-    values = likely_values(table.leading[:, table.kinds.index(Kind.NUMBER)])
-    values = values[np.isfinite(values)]
-    return len(values) >= 5 and 0 < values[0] <= 12 and bool((np.diff(values) > 0).all())
-
-
 def _count_tenors(cells: list[str]) -> int:
     """How many different tenors these cells hold beyond doubt."""
     tenors = filter(None, map(parse_tenor, set(cells)))
     return len({(tenor.number, tenor.unit) for tenor in tenors if _is_certain(tenor)})
-
-
-def _is_certain(tenor: Tenor) -> bool:
-    return tenor.unit is not None or (bool(tenor.rest) and names_rates(tenor.rest))
 
 
 def _numbered_header(top: list[list[str]]) -> int | None:
@@ -106,10 +105,10 @@ def _numbered_header(top: list[list[str]]) -> int | None:
 
 def _across(table: Table, unit_is_given: bool, log: Log) -> Layout:
     """A column for each tenor and a row for each date."""
-    grid, header = table.grid, min(table.header.rows, default=table.body.start - 1)
+    grid, header = table.grid, min(table.header_rows, default=table.body.start - 1)
     names = grid.row(header)
-    if not table.header.fields[0] and names[0] and table.header.fields[1:] == names[:-1]:
-        names = table.header.fields  # the header has no cell above the row names
+    if not table.fields[0] and names[0] and table.fields[1:] == names[:-1]:
+        names = table.fields  # the header has no cell above the row names
     tenors = {i: tenor for i, name in enumerate(names) if (tenor := parse_tenor(name))}
     certain = {i: tenor for i, tenor in tenors.items() if _is_certain(tenor)}
     # Beside real tenors, BETA0 and TAU1 are something else; but a plain 10 after 6M is not.
@@ -119,7 +118,7 @@ def _across(table: Table, unit_is_given: bool, log: Log) -> Layout:
         problem = f"Headings such as {quote(names[columns[0]])} may be tenors."
         raise question(problem, "tenor_unit", PER_YEAR)
 
-    rows = table.body.rows()
+    rows = table.data_rows()
     quotes = _quotes(rows, columns)
     others = [i for i in range(grid.n_columns) if i not in columns]
     dates = _row_dates(table, others, rows, log)
@@ -127,7 +126,7 @@ def _across(table: Table, unit_is_given: bool, log: Log) -> Layout:
         # Each row is a named series, such as "Par" and "Zero".
         cells = grid.cells[np.ix_([header, *rows], [0, *columns])].T
         turned = replace(grid.turned(), cells=cells, lines=np.array([0, *columns]) + 1)
-        return replace(_down(turned, 0, log), titles=_titles(table))
+        return _down(turned, 0, log)._replace(titles=_titles(table))
     unused = [i for i in others[:_LEFT_COLUMNS] if table.kinds[i] == Kind.NUMBER and names[i]]
     if left_out := [names[i] for i in unused if table.role(i) != Role.DATE]:
         log.note(f"Left out the columns that name no tenor: {quote_some(left_out)}.")
@@ -135,7 +134,7 @@ def _across(table: Table, unit_is_given: bool, log: Log) -> Layout:
     quotes["label"] = np.searchsorted(columns, quotes["column"])
     labels = [(names[i], "") for i in columns]
     heading = "" if table.role(0) == Role.DATE else names[0]
-    return Layout(table, quotes, labels, heading, _titles(table))
+    return Layout(grid, quotes, labels, heading, _titles(table))
 
 
 def _down(grid: Grid, position: int, log: Log) -> Layout:
@@ -148,11 +147,10 @@ def _down(grid: Grid, position: int, log: Log) -> Layout:
     # To the table finder 3M is three million and 1Y is a word, so give it plain numbers.
     cells = grid.cells.copy()
     cells[is_tenor, position] = "0"
-    table = find_table(replace(grid, cells=cells))
-    rows = np.intersect1d(table.body.rows(), np.flatnonzero(is_tenor))
-    columns = [
-        i for i in table.positions(Kind.NUMBER) if i != position and _may_hold_rates(table, i)
-    ]
+    table = Table(replace(grid, cells=cells))
+    rows = np.intersect1d(table.data_rows(), np.flatnonzero(is_tenor))
+    numeric = [i for i in table.positions(Kind.NUMBER) if i != position]
+    columns = [i for i in numeric if _may_hold_rates(table, i)]
     if not columns or not len(rows):
         raise ReadError("Found tenors, but no column of rates beside them.", "separator")
     quotes = _quotes(rows, columns)
@@ -160,7 +158,7 @@ def _down(grid: Grid, position: int, log: Log) -> Layout:
     log.note(_account_for_other_rows(table, position, columns[0], is_tenor, strict=not repeated))
     others = [i for i in range(min(grid.n_columns, _LEFT_COLUMNS)) if i not in (position, *columns)]
 
-    headings = [table.header.fields[i] for i in columns]
+    headings = [table.fields[i] for i in columns]
     groups, group_names = np.zeros(len(rows), dtype=int), [""]
     if all(kind_of(heading) == Kind.DATE for heading in headings):
         parsed = grid.dates(headings)
@@ -182,7 +180,7 @@ def _down(grid: Grid, position: int, log: Log) -> Layout:
         for code, group in zip(*np.divmod(used, len(group_names)), strict=True)
         for name in names
     ]
-    return Layout(table, quotes, labels, table.header.fields[position], _titles(table))
+    return Layout(table.grid, quotes, labels, table.fields[position], _titles(table))
 
 
 def _tenor_cells(grid: Grid, position: int) -> np.ndarray:
@@ -207,7 +205,7 @@ def _account_for_other_rows(
     # One labelled number above the tenors may be a rate. Several are the curve's parameters.
     above = kinds_of(grid.cells[max(body.start - 4, 0) : body.start, rates])
     inside[: body.start] &= (above == Kind.NUMBER).sum() < 2
-    inside[list(table.header.rows)] = False
+    inside[list(table.header_rows)] = False
     doubtful = np.flatnonzero(inside != is_tenor)[:_MOST_LABELS]
     lost = doubtful[kinds_of(grid.some_cells(doubtful, rates)) == Kind.NUMBER]
     if strict and len(wrong := lost[inside[lost]]):
@@ -232,16 +230,12 @@ def _groups(
 
 
 def _may_hold_rates(table: Table, position: int) -> bool:
-    name = table.header.fields[position]
+    name = table.fields[position]
     if names_rates(name) or kind_of(name) == Kind.DATE:
         return True
     counter = not name and [str(cell) for cell in table.sample[:2, position]] == ["0", "1"]
-    return not (
-        counter
-        or table.role(position) == Role.DATE
-        or names_maturity(name)
-        or names_other_numbers(name)
-    )
+    is_key = counter or table.role(position) == Role.DATE or names_maturity(name)
+    return not (is_key or names_other_numbers(name))
 
 
 def _row_dates(table: Table, columns: list[int], rows: np.ndarray, log: Log) -> np.ndarray:
@@ -283,3 +277,7 @@ def _quotes(rows: np.ndarray, columns: list[int]) -> pd.DataFrame:
     if len(rows) * len(columns) > MAX_QUOTES:
         raise ReadError(f"The file has more than the limit of {MAX_QUOTES:,} rates.")
     return pd.MultiIndex.from_product([rows, columns], names=["row", "column"]).to_frame(False)
+
+
+def _is_certain(tenor: Tenor) -> bool:
+    return tenor.unit is not None or (bool(tenor.rest) and names_rates(tenor.rest))

@@ -15,8 +15,7 @@ from ..log import Log
 from ..tables.document import Document, Source
 from .conventions import KIND_NAMES, SCALES, decide_compounding, decide_kind, decide_units, kind_in
 from .layouts import Layout, find_layout
-from .selection import choose_date, choose_series, tenor_of
-from .sheets import choose_sheet
+from .selection import choose_date, choose_series, choose_sheet
 
 _LOWEST, _HIGHEST = -0.2, 3.0  # rates outside are a mistake of units, or a code for "missing"
 _SAMPLE = 2000  # rates of other dates that help to tell the units
@@ -103,14 +102,14 @@ def read_curve(
 
 
 def _numbers(layout: Layout, quotes: pd.DataFrame) -> Numbers:
-    cells = layout.table.grid.cells[quotes["row"], quotes["column"]].astype(object)
+    cells = layout.cells(quotes)
     # No rate is in the thousands, so the mark in 4,125 is a decimal one, whichever it is.
-    return parse_numbers(cells, layout.table.grid.decimal, lambda cell: "," if "," in cell else ".")
+    return parse_numbers(cells, layout.grid.decimal, lambda cell: "," if "," in cell else ".")
 
 
 def _with_tenors(layout: Layout, quotes: pd.DataFrame, unit: str | None, log: Log) -> pd.DataFrame:
     """The quotes that have a value, with their tenor in ``years``, each tenor once."""
-    tenors = [tenor_of(layout, label) for label in quotes["label"]]
+    tenors = [layout.tenor(label) for label in quotes["label"]]
     years = in_years(tenors, unit or unit_in(layout.tenor_heading), log)
     usable = quotes["value"].notna().to_numpy() & (years > 0)
     used = set(quotes["text"][usable])
@@ -129,7 +128,7 @@ def _refuse(
     layout: Layout, quotes: pd.DataFrame, wrong: np.ndarray, problem: str, option: str | None = None
 ) -> None:
     if wrong.any():
-        grid, first = layout.table.grid, quotes[wrong].iloc[0]
+        grid, first = layout.grid, quotes[wrong].iloc[0]
         cell = grid.row(first["row"])[first["column"]]
         where = f"for {quote(first['text'])} on {grid.where([first['row']])}"
         advice = f" Pass {option} if it was misread." if option else ""

@@ -1,24 +1,53 @@
-"""One curve out of a file that holds several series or several dates."""
+"""One curve out of a file that holds several sheets, series or dates."""
+
+from functools import partial
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from ..._util.errors import ReadError
 from ..._util.wording import count, quote, quote_some
-from ..cells.tenors import Tenor, parse_tenor
 from ..cells.vocabulary import words
 from ..log import Log, question, which_one
-from ..tables.grid import Kind, kinds_of
+from ..tables.document import Document
+from ..tables.grid import Grid, Kind, kinds_of
 from .conventions import kind_in, names_rates
-from .layouts import Layout
+from .layouts import Layout, find_layout
 
+_MOST_SHEETS = 50
+_NO_CURVE = (9, False)
 _MOST_UNDATED = 10_000  # rates
 
 
-def tenor_of(layout: Layout, label: int) -> Tenor:
-    tenor = parse_tenor(layout.labels[label][0])
-    assert tenor is not None
-    return tenor
+def choose_sheet(document: Document, kind: str | None) -> Grid:
+    """A sheet with tenors: of the `kind` asked for, then zero, then par, and forwards last."""
+    ranked: list[tuple[tuple[int, bool], Grid]] = []
+    by_name = partial(_rank_of_name, kind)
+    for grid in islice(document.grids(order=by_name), _MOST_SHEETS):
+        if len(grid.sheets) < 2 or document.sheet is not None:
+            return grid
+        # Titles may yet show a rival among sheets whose names are as good.
+        if any(max(rank, by_name(seen.sheet)) < by_name(grid.sheet) for rank, seen in ranked):
+            break
+        try:
+            rank = by_name(grid.sheet, find_layout(grid, True, Log()).titles)
+        except ReadError as error:
+            rank = by_name(grid.sheet) if error.option == "date_order" else _NO_CURVE
+        ranked.append((rank, grid))
+    best, grid = min(ranked, key=lambda pair: (pair[0], -pair[1].fullness()))
+    document.settle_on(grid)
+    document.log.note(f"Read sheet {quote(grid.sheet)} of {quote_some(grid.sheets)}.", "sheet")
+    if rivals := [other.sheet for rank, other in ranked if rank == best and other is not grid]:
+        text = f"Sheet {quote(grid.sheet)} was read on a guess: there are curves on"
+        document.log.doubt(f"{text} {quote_some(rivals)} too.", "sheet", "sheet")
+    return grid
+
+
+def _rank_of_name(kind: str | None, name: str | None, titles: str = "") -> tuple[int, bool]:
+    """The Bank of England has a sheet for the short end beside each whole curve."""
+    order = [kind or "zero", "zero", "par", "discount", None, "forward"]
+    return order.index(kind_in(name or "") or kind_in(titles)), "short" in str(name).lower()
 
 
 def choose_series(
@@ -60,7 +89,7 @@ def choose_date(
         return quotes, None
 
     if len(lost := _rows_with_rates(layout, quotes[~dated].head(_MOST_UNDATED))):
-        log.note(f"Skipped {layout.table.grid.where(lost)}, with no readable date.")
+        log.note(f"Skipped {layout.grid.where(lost)}, with no readable date.")
     quotes = quotes[dated]
     stamps = pd.DatetimeIndex(quotes["date"].unique()).sort_values()
     span = f"{count(len(stamps), 'date')}, from {stamps[0]:%Y-%m-%d} to {stamps[-1]:%Y-%m-%d}"
@@ -86,15 +115,14 @@ def _series(layout: Layout) -> dict[str, list[int]]:
     series: dict[str, list[int]] = {}
     used = np.unique(layout.quotes["label"]).tolist()
     for label in used:
-        name = f"{tenor_of(layout, label).rest} {layout.labels[label][1]}".strip()
+        name = f"{layout.tenor(label).rest} {layout.labels[label][1]}".strip()
         series.setdefault(name, []).append(label)
     # "3-month bill" and "10-year note" are one curve, since no tenor is in both.
-    tenors = {tenor_of(layout, label)[:2] for label in used}
+    tenors = {layout.tenor(label)[:2] for label in used}
     if len(tenors) == len(used) and len({kind_in(name) for name in series}) == 1:
         return {" ".join(series): used}
     return series
 
 
 def _rows_with_rates(layout: Layout, quotes: pd.DataFrame) -> np.ndarray:
-    cells = layout.table.grid.cells[quotes["row"], quotes["column"]]
-    return np.unique(quotes["row"][kinds_of(cells) == Kind.NUMBER])
+    return np.unique(quotes["row"][kinds_of(layout.cells(quotes)) == Kind.NUMBER])

@@ -15,8 +15,7 @@ from ..log import Log, question, which_one
 from ..tables.grid import Kind
 from ..tables.limits import check_shape
 from ..tables.table import Table
-from .column_roles import column_roles, sample_columns
-from .ranking import Standing, rank_columns
+from .ranking import Standing, column_roles, rank_columns, sample_columns
 
 _rank = attrgetter("standing.rank")
 
@@ -29,26 +28,26 @@ class Choice:
     position: int
     role: Role
     standing: Standing
-    rows: Rows | None = None  # None for all rows.
+    rows: Rows  # Those of its series, if the table stacks several.
 
 
 def list_choices(
     table: Table, taken: list[int], stacked: dict[str, Rows], newest_first: bool, kind: str | None
 ) -> list[Choice]:
     """A choice for each numeric column that is not `taken`, and each stacked series in it."""
-    fullest = max(stacked.values(), key=len, default=np.arange(table.n_rows))
+    groups = stacked or {"": np.arange(len(table.body))}
+    fullest = max(groups.values(), key=len)
     leading = fullest[: len(table.leading)][:: -1 if newest_first else 1]
     samples = sample_columns(table, taken, leading)
     roles = column_roles(table, samples)
     if not roles:
         raise question("Found no column of numbers.", "separator", how="if cells are split wrongly")
     check_shape(len(stacked) * len(roles), 1)
-    several = len(stacked) > 1 or len({table.header.series[i] for i in roles}) > 1
-    groups: dict[str, Rows | None] = {**stacked} or {"": None}
+    several = len(stacked) > 1 or len({table.series[i] for i in roles}) > 1
     choices, standings = [], rank_columns(table, roles, samples, kind)
     for name, rows in groups.items():
         for position, role in roles.items():
-            series, field = name or table.header.series[position], table.name(position)
+            series, field = name or table.series[position], table.name(position)
             label = f"{field} ({series})" if several and series else field
             standing = standings[position]
             # A melted table names its fields in the key column: "AAPL Close", "AAPL Volume".
@@ -56,7 +55,7 @@ def list_choices(
                 role = min(role_of(name), Role.NOT_PRICE)
                 wanted = role == Role.RETURN and kind not in (None, "prices")
                 standing = Standing((-1 if wanted else role,), role >= Role.VALUE)
-            is_scrap = rows is not None and len(rows) < len(fullest) / 10
+            is_scrap = len(rows) < len(fullest) / 10
             standing = standing._replace(rank=(*standing.rank, is_scrap))
             choices.append(Choice(label, field, series, position, role, standing, rows))
     uses = Counter(choice.label for choice in choices)

@@ -4,12 +4,11 @@ from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..._util.wording import quote
 from ..cells.dates import Dates
 from ..cells.numbers import likely_values
-from ..cells.shapes import Rows, as_text, rows_by_code
+from ..cells.shapes import Column, Rows, as_text, rows_by_code
 from ..cells.stamps import Stamps
 from ..cells.vocabulary import Role, words
 from ..log import Log
@@ -27,7 +26,7 @@ def split_series(
 
     A key is a column of tickers, or one that tells apart the rows that share a date.
     """
-    rows = table.body.rows() - table.body.start
+    rows = table.data_rows() - table.body.start
     rows = rows if dates is None else rows[~np.isnat(dates.local[rows])]
     possible = [i for i in range(len(table.kinds)) if i not in taken and _may_be_key(table, i)]
     possible.sort(key=lambda i: (table.role(i) != Role.SYMBOL, table.kinds[i] != Kind.TEXT))
@@ -64,7 +63,9 @@ def _join_strays(
             larger = [key for key in fullest if len(series.get(fullest[key], ())) >= 5 * len(rows)]
             alike = [fullest[key] for key in get_close_matches(plain, larger)]
             if len(rows) > 3:  # A longer run before or after the host's is another contract.
-                alike = [host for host in alike if _spans(stamps[series[host]], stamps[rows])]
+                first, last = stamps[rows].min(), stamps[rows].max()
+                days = {host: stamps[series[host]] for host in alike}
+                alike = [h for h in alike if days[h].min() < first and last < days[h].max()]
             alike = alike or [fullest[key] for key in larger[:2] if len(rows) <= 3]
             hosts = [host for host in alike if _continues(table, rows, series[host], stamps, price)]
         hosts = [h for h in hosts if not np.isin(stamps[rows], stamps[series[h]]).any()]
@@ -75,10 +76,6 @@ def _join_strays(
                 log.doubt(text, "ticker")
             else:
                 log.note(text)
-
-
-def _spans(outer: Stamps, inner: Stamps) -> bool:
-    return bool(outer.min() < inner.min() and inner.max() < outer.max())
 
 
 def _continues(table: Table, rows: Rows, host: Rows, stamps: Stamps, price: int) -> bool:
@@ -94,12 +91,12 @@ def _may_be_key(table: Table, position: int) -> bool:
     kind, role = table.kinds[position], table.role(position)
     if kind == Kind.NUMBER and role in (Role.UNKNOWN, Role.NOT_PRICE):
         codes = all(text.isalnum() for text in as_text(table.sample[:20, position]))
-        placed = position < 3 or bool(role == Role.UNKNOWN and table.header.fields[position])
+        placed = position < 3 or bool(role == Role.UNKNOWN and table.fields[position])
         return codes and placed and table.kinds.count(Kind.NUMBER) > 1
     return kind == Kind.TEXT or (role == Role.SYMBOL and kind != Kind.MISSING)
 
 
-def _labels(table: Table, position: int, rows: Rows) -> NDArray[np.object_]:
+def _labels(table: Table, position: int, rows: Rows) -> Column:
     labels = as_text(table.cells(position)[rows])
     if labels[0] and table.role(position) == Role.SYMBOL and not labels.all():
         # Reports name a series on its first row only.

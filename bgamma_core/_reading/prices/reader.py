@@ -1,22 +1,42 @@
-"""The public readers of price files."""
+"""The readers of price files."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from importlib import resources
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from ..._util.errors import ReadError
+from ..._util.errors import ReadError, check_choice
 from ..._util.progress import Progress, stage
-from ..._util.wording import quote, quote_some
-from ..history import PriceHistory
+from ..._util.wording import count, quote, quote_some
+from ..cells.date_order import ORDER_NAMES
+from ..cells.stamps import runs_backwards
+from ..cells.vocabulary import Role, fold, role_of
+from ..history import PriceHistory, TableLayout
 from ..log import Log
 from ..tables.document import Document, Source
 from ..tables.limits import check_shape
-from .choices import pick, select
-from .price_table import Overrides, PriceTable
+from ..tables.table import Table
+from .anomalies import note_calendar, note_jumps
+from .choices import Choice, list_choices, pick, select
+from .grids import choose_sheet, upright
+from .long_tables import split_series
+from .observations import (
+    DUPLICATE_RULES,
+    KINDS,
+    UNITS,
+    Observations,
+    doubt_kind,
+    drop_impossible,
+    settle_kind,
+    sort_by_date,
+    to_levels,
+)
+from .timeline import Timeline, find_timeline
 
 
 def load_dax() -> PriceHistory:
@@ -155,7 +175,7 @@ def read_price_table(
             label = choice.series if choice.series and uses[choice.series] == 1 else choice.label
             own = Log(doubts=log.doubts)
             try:
-                series[label] = table.levels(choice, own, keep_rows=True).prices
+                series[label] = table.column(choice, own)
                 log.notes += [f"{label}: {note}" for note in own.notes]
             except ReadError as error:
                 # One odd column need not cost the rest, but an open question concerns them all.
@@ -173,3 +193,140 @@ def read_price_table(
         frame.attrs.update(notes=tuple(log.notes), warnings=log.warnings)
         report(1.0)
     return frame
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """Decisions taken by the caller; see `read_prices`."""
+
+    date_column: str | int | bool | None = None
+    header_rows: int | Sequence[int] | None = None
+    kind: str | None = None
+    units: str | None = None
+    duplicates: str | None = None
+    periods_per_year: float | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("kind", self.kind, KINDS)
+        check_choice("units", self.units, UNITS)
+        check_choice("duplicates", self.duplicates, DUPLICATE_RULES)
+        if self.periods_per_year is not None and not 0 < self.periods_per_year < np.inf:
+            raise ReadError("periods_per_year must be a positive number.", "periods_per_year")
+
+
+class PriceTable:
+    """A table whose dates and series have been identified, from which histories are taken."""
+
+    def __init__(
+        self, document: Document, overrides: Overrides, is_picked: bool, progress: Progress
+    ) -> None:
+        self.overrides, self.log, self._file_name = overrides, document.log, document.name
+        sheet = choose_sheet(document)
+        document.shown = grid = upright(sheet, document.name, self.log, is_picked)
+        is_unfolded = grid.header_rows is not None and grid.header_rows is not sheet.header_rows
+        self.table = Table(grid, None if is_unfolded else overrides.header_rows)
+        progress(0.2)
+        self._cells = lru_cache(maxsize=1)(self.table.cells)  # Stacked series share a column.
+        self._timeline = timeline = find_timeline(self.table, overrides.date_column)
+        dates, taken = (timeline.dates, timeline.positions) if timeline else (None, [])
+        progress(0.7)
+        self._keys, stacked = split_series(self.table, dates, taken, self.log)
+        taken, newest_first = taken + self._keys, dates is not None and runs_backwards(dates.local)
+        self.choices = list_choices(self.table, taken, stacked, newest_first, overrides.kind)
+        self._n_stacked = len(stacked)
+        progress(1.0)
+
+    def history(self, choice: Choice, name: str | None) -> PriceHistory:
+        """One series, with the notes and the layout."""
+        table, grid, log = self.table, self.table.grid, self.log
+        self._note_source(choice)
+        if timeline := self._timeline_of(choice):
+            names, order = map(table.name, timeline.positions), timeline.dates.order
+            how = f", {ORDER_NAMES[order]}" if order else ""
+            log.note(f"The dates come from {quote_some(list(names))}{how}.")
+            log.note(timeline.dates.note)
+        found, prices = self._read(choice, log)
+        mark, doubtful = found.numbers.decimal, found.numbers.assumed
+        if doubtful and ("," in doubtful or grid.separator != ","):
+            meaning = "decimal" if mark in doubtful else "thousands"
+            text = f"The mark in {quote(doubtful)} is ambiguous and was read as a {meaning} mark."
+            log.note(text, "decimal")
+        elif mark == ",":
+            log.note("The decimal mark is a comma.")
+        frequency = note_calendar(prices.index, log, self.overrides.periods_per_year)
+        layout = TableLayout(
+            columns=tuple(choice.label for choice in self.choices),
+            column=choice.label,
+            field=choice.field,
+            series=choice.series or None,
+            position=choice.position - grid.index_columns,
+            headers=tuple(table.name(i) for i in range(grid.index_columns, grid.n_columns)),
+            date_column=timeline.date - grid.index_columns if timeline else None,
+            date_order=timeline.dates.order if timeline else None,
+            decimal=mark,
+            separator=grid.separator,
+            encoding=grid.encoding,
+            header_rows=tuple(sorted(int(grid.lines[row]) for row in table.header_rows)),
+            sheet=grid.sheet,
+            sheets=grid.sheets,
+            kind=found.kind,
+            units=found.units or None,
+            preview=grid.preview(),
+        )
+        # The ticker; else the column's name, unless the file's says more than "Close" does.
+        field = table.fields[choice.position]
+        is_telling = field and (role_of(field) == Role.UNKNOWN or fold(field) == "rate")
+        name = name or choice.series or (field if is_telling else self._file_name or field)
+        name = name or "Prices"
+        notes = tuple(log.notes)
+        return PriceHistory(prices.rename(name), name, *frequency, notes, layout, log.warnings)
+
+    def column(self, choice: Choice, log: Log) -> pd.Series:
+        """One series' prices. Undated ones are indexed by table row, so that columns line up."""
+        found, prices = self._read(choice, log)
+        if found.stamps is None and self._n_stacked < 2:
+            rows = found.rows
+            prices.index = rows if found.kind == "prices" else np.r_[rows[0], rows + 1]
+        return prices
+
+    def _read(self, choice: Choice, log: Log) -> tuple[Observations, pd.Series]:
+        given, timeline = self.overrides, self._timeline_of(choice)
+        rows = choice.rows if self._n_stacked > 1 else np.arange(len(self.table.body))
+        cells = self._cells(choice.position)[rows]
+        found = Observations(self.table, choice.label, rows, cells, timeline, log)
+        settle_kind(found, choice.role, given.kind, given.units)
+        drop_impossible(found)
+        if timeline:
+            sort_by_date(found, timeline.dates, given.duplicates)
+        prices = to_levels(found)
+        if given.kind != "prices":
+            doubt_kind(found, prices)
+        if found.kind == "prices":
+            note_jumps(prices, log)
+        return found, prices
+
+    def _timeline_of(self, choice: Choice) -> Timeline | None:
+        main, is_given = self._timeline, self.overrides.date_column is not None
+        return main.serving(choice.position) if main and not is_given else main
+
+    def _note_source(self, choice: Choice) -> None:
+        table, grid, note = self.table, self.table.grid, self.log.note
+        others = [other.label for other in self.choices if other is not choice]
+        also = f"; the table also has {quote_some(others, 6)}" if others else ""
+        note(f"Read {quote(choice.label)}{also}.")
+        if choice.role == Role.CLOSE != table.role(choice.position) and not choice.series:
+            note("That column was taken as the close from how its neighbours move.")
+        if self._n_stacked > 1:
+            keys = quote_some([table.name(key) for key in self._keys])
+            note(f"The table stacks {self._n_stacked:,} series, told apart by {keys}.")
+        if len(grid.sheets) > 1:
+            note(f"Read sheet {quote(grid.sheet)} of {quote_some(grid.sheets)}.")
+        if not table.header_rows:
+            note("No header was found, so the columns are numbered from 0.")
+        above = [r for r in range(table.body.start) if r not in table.header_rows]
+        if above := [row for row in above if any(grid.row(row))]:
+            note(f"Skipped {count(len(above), 'row')} above the data ({grid.where(above)}).")
+        if below := range(table.body.stop, grid.n_rows):
+            note(f"Skipped another table or notes below the data ({grid.where(below)}).")
+        if grid.encoding is not None and not grid.encoding.startswith("utf-8"):
+            note(f"The text was decoded as {grid.encoding}.")

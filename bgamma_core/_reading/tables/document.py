@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -18,8 +19,7 @@ from .frames import as_pandas, frame_grid
 from .grid import Grid, Recogniser, Sheet
 from .markup import is_markup, markup_sheets
 from .sources import FileSource, read_source, source_name
-from .workbooks import WORKBOOK_SIGNATURES, Workbook, parquet_frame
-from .worker import PARQUET_SIGNATURE
+from .workbooks import WORKBOOK_SIGNATURES, Workbook
 
 Source: TypeAlias = FileSource | pd.Series | pd.DataFrame
 
@@ -116,11 +116,9 @@ class Document:
     def _sheets(self) -> list[Sheet]:
         """The format is told from the content, never from the name."""
         source = as_pandas(self.source)
-        content = source if isinstance(source, pd.Series | pd.DataFrame) else read_source(source)
-        if isinstance(content, bytes) and content.startswith(PARQUET_SIGNATURE):
-            source = parquet_frame(content)
         if isinstance(source, pd.Series | pd.DataFrame):
             return [Sheet(None, lambda _: frame_grid(source))]
+        content = read_source(source)
         if isinstance(content, bytes) and content.startswith(WORKBOOK_SIGNATURES):
             self._workbook = Workbook(content)
             self.log.note(_NO_VALUES if self._workbook.lacks_values else None)
@@ -129,12 +127,8 @@ class Document:
         text = tidy(text)
         if is_markup(text):
             return markup_sheets(text, stage(self.progress, 0, 0.1))
-
-        def load(progress: Progress) -> Grid:
-            grid = text_grid(text, self.separator, self.recognise, progress)
-            return replace(grid, encoding=encoding)
-
-        return [Sheet(None, load)]
+        load = partial(text_grid, text, self.separator, self.recognise)
+        return [Sheet(None, lambda progress: replace(load(progress), encoding=encoding))]
 
     def _wanted(self, sheets: list[Sheet], names: tuple[str, ...]) -> list[Sheet]:
         if self.sheet is None or not names:

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._util.errors import ReadError
-from ..cells.shapes import stored_cell
+from ..cells.shapes import Column, stored_cell
 from .grid import Grid
 from .limits import check_shape
 
@@ -61,7 +61,7 @@ def _cells(values: pd.Series) -> NDArray[Any]:
     return cells
 
 
-def _iso_text(values: pd.Series) -> NDArray[np.object_]:
+def _iso_text(values: pd.Series) -> Column:
     local = values.dt.tz_localize(None)
     stamps = local.to_numpy().astype("M8[us]")
     unit: Any = "s" if (stamps == stamps.astype("M8[s]")).all() else "us"

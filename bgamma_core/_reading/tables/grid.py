@@ -15,7 +15,7 @@ from ..._util.wording import list_some
 from ..cells.date_patterns import date_pattern
 from ..cells.dates import Dates, parse_dates
 from ..cells.numbers import is_missing, number_pattern
-from ..cells.shapes import Cell, Cells, Rows, cell_text, shape_of
+from ..cells.shapes import Cell, Cells, Column, Rows, cell_text, shape_of
 
 # How many of a row's cells are column names that a reader knows.
 Recogniser = Callable[[list[str]], int]
@@ -55,11 +55,11 @@ class Grid:
     def n_columns(self) -> int:
         return int(self.cells.shape[1])
 
-    def column(self, position: int, start: int = 0, stop: int | None = None) -> NDArray[np.object_]:
+    def column(self, position: int, start: int = 0, stop: int | None = None) -> Column:
         """One column's cells: stripped text, or floats where the source stored numbers."""
         return self.cells[start:stop, position].astype(object)
 
-    def some_cells(self, rows: Rows, position: int) -> NDArray[np.object_]:
+    def some_cells(self, rows: Rows, position: int) -> Column:
         """A few of one column's cells. NumPy 2.2 garbles long text in `cells[rows, position]`."""
         return np.array([self.cells[row, position] for row in rows.tolist()], dtype=object)
 

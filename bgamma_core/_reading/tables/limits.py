@@ -15,7 +15,7 @@ READ_LIMITS: Mapping[str, int] = MappingProxyType(
         "cells": 30_000_000,
     }
 )
-_POINTER_BYTES, _OBJECT_BYTES = 8, 24
+_POINTER_BYTES, OBJECT_BYTES = 8, 24  # The second is what a Python object adds to a value.
 
 
 class Allowance:
@@ -31,28 +31,22 @@ class Allowance:
 
     def spend(self, rows: list[list[Cell]]) -> None:
         sizes = [len(cell) if isinstance(cell, str) else 0 for row in rows for cell in row if cell]
-        self._used += _OBJECT_BYTES * len(sizes) + sum(sizes)
+        self._used += OBJECT_BYTES * len(sizes) + sum(sizes)
         check_unpacked_bytes(self._used)
 
 
 def check_bytes(size: int) -> None:
     if size > READ_LIMITS["bytes"]:
-        raise ReadError(f"The file is larger than the limit of {_megabytes('bytes')}.")
+        raise ReadError(f"The file is larger than the limit of {READ_LIMITS['bytes'] / 1e6:g} MB.")
 
 
 def check_unpacked_bytes(size: int) -> None:
-    if size > READ_LIMITS["unpacked_bytes"]:
-        raise ReadError(
-            f"The file unpacks to more than the limit of {_megabytes('unpacked_bytes')}. "
-            "Save the table alone as CSV."
-        )
+    if size > (most := READ_LIMITS["unpacked_bytes"]):
+        problem = f"The file unpacks to more than the limit of {most / 1e6:g} MB."
+        raise ReadError(f"{problem} Save the table alone as CSV.")
 
 
 def check_shape(rows: int, columns: int) -> None:
     for unit, size in (("rows", rows), ("columns", columns), ("cells", rows * columns)):
         if size > READ_LIMITS[unit]:
             raise ReadError(f"The table has more than the limit of {READ_LIMITS[unit]:,} {unit}.")
-
-
-def _megabytes(limit: str) -> str:
-    return f"{READ_LIMITS[limit] / 1e6:g} MB"

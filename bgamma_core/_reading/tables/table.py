@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,33 +12,61 @@ from ..._util.errors import ReadError
 from ..._util.wording import quote
 from ..cells.date_patterns import clock_pattern
 from ..cells.numbers import Numbers, parse_numbers, proven_decimal_mark
-from ..cells.shapes import Cells, Rows, shape_of
+from ..cells.shapes import Cells, Column, Rows, shape_of
 from ..cells.vocabulary import Role, fold, role_of
 from ..log import question, which_one
-from .body import Body, find_body
+from .bounds import find_body, find_header, recognised_row
+from .delimited import ALIGNED, SPACES
 from .grid import Grid, Kind, Recogniser, kinds_of
-from .headers import Header, find_header, recognised_row
-from .separators import ALIGNED, SPACES
 
+Lines = int | Sequence[int] | None
 _SAMPLE_CELLS = 100_000
 
 
-@dataclass(frozen=True)
 class Table:
-    """Rows are counted from the first row of data."""
+    """The one way in which every reader finds its header and its rows.
 
-    grid: Grid
-    body: Body
-    header: Header
-    sample: NDArray[np.object_]  # The first rows, then rows spread over the rest, in order.
-    leading: NDArray[np.object_]  # The first rows alone.
-    kinds: tuple[Kind, ...]  # What each column mostly holds.
+    The header is on the `lines` given (0 or () for none), or else is the row with the most names
+    that the reader can `recognise`, or else is sought above the first block of numbers.
 
-    @property
-    def n_rows(self) -> int:
-        return self.body.stop - self.body.start
+    Attributes:
+        body, repeats: The grid's rows of data, and the copies of the header among them. The
+            methods count rows from the first of the body.
+        header_rows: Rows of the grid, the one with the field names first.
+        fields: Such as "Close"; empty where a column has no name.
+        series: Such as "AAPL", from a second header row; else empty.
+        leading, sample: The first rows; and those with others spread over the rest, in order.
+        kinds: What each column mostly holds.
+    """
 
-    def cells(self, position: int) -> NDArray[np.object_]:
+    def __init__(
+        self, grid: Grid, lines: Lines = None, recognise: Recogniser | None = None
+    ) -> None:
+        rows = [recognised_row(grid, recognise)] if recognise else _rows_at(grid, lines)
+        self.grid = grid
+        self.body, self.repeats = find_body(grid, max(rows) if rows else None)
+        data = grid.cells[self.body.start : self.body.stop]
+        size = min(200, max(10, _SAMPLE_CELLS // grid.n_columns // 2))
+        self.leading, spread = data[:size].astype(object), data[size :: max(1, len(data) // size)]
+        self.sample = np.concatenate([self.leading, spread.astype(object)])
+        self.kinds = [self._kind(i, kinds) for i, kinds in enumerate(kinds_of(self.sample).T)]
+        numeric = self.positions(Kind.NUMBER) or list(range(1, grid.n_columns))
+        self.header_rows, self.fields, self.series = find_header(
+            grid, self.body.start, numeric, rows
+        )
+        if grid.widths is not None:
+            self._align(grid.widths)
+        tickers = list(filter(self._may_hold_tickers, self.positions(Kind.DATE)))
+        if len(tickers) < self.kinds.count(Kind.DATE):
+            self.kinds = [Kind.TEXT if i in tickers else kind for i, kind in enumerate(self.kinds)]
+        if recognise and rows and not self.header_rows:
+            self.header_rows, self.fields = rows, grid.row(rows[0])
+
+    def data_rows(self) -> Rows:
+        """The grid's rows of the body, without the copies of the header."""
+        return np.setdiff1d(np.arange(self.body.start, self.body.stop), self.repeats, True)
+
+    def cells(self, position: int) -> Column:
         return self.grid.column(position, self.body.start, self.body.stop)
 
     def positions(self, kind: Kind) -> list[int]:
@@ -46,10 +74,10 @@ class Table:
 
     def name(self, position: int) -> str:
         unnamed = position - self.grid.index_columns
-        return self.header.fields[position] or ("Index" if unnamed < 0 else f"Column {unnamed}")
+        return self.fields[position] or ("Index" if unnamed < 0 else f"Column {unnamed}")
 
     def role(self, position: int) -> Role:
-        return role_of(self.header.fields[position])
+        return role_of(self.fields[position])
 
     def where(self, rows: Rows) -> str:
         return self.grid.where(rows + self.body.start)
@@ -83,40 +111,62 @@ class Table:
             return "."
         return None
 
+    def _kind(self, position: int, kinds: NDArray[np.int8]) -> Kind:
+        """A series that starts late or ends early can slip between the sampled rows."""
+        if not kinds.any():
+            column = self.grid.cells[self.body.start : self.body.stop, position]
+            filled = np.flatnonzero(column != "")[:100] + self.body.start
+            kinds = kinds_of(self.grid.some_cells(filled, position))
+        return Kind(int(np.bincount(kinds[kinds != Kind.MISSING], minlength=1).argmax()))
 
-def find_table(
-    grid: Grid, header_rows: int | Sequence[int] | None = None, recognise: Recogniser | None = None
-) -> Table:
-    """Locate the table: the one way in which every reader finds its header and its rows.
+    def _may_hold_tickers(self, position: int) -> bool:
+        """Beside real dates, MAR21 and Q121 are the names of series."""
+        codes = all(re.fullmatch(r"[A-Za-z]+\d+", str(c)) for c in self.sample[:10, position])
+        return self.role(position) == Role.SYMBOL or (codes and self.role(position) != Role.DATE)
 
-    The header is on the lines `header_rows` (0 or () for none), or else is the row with the most
-    names that the reader can `recognise`, or else is sought above the first block of numbers.
-    """
-    rows = _rows_at(grid, grid.header_rows if header_rows is None else header_rows)
-    if recognise is not None:
-        rows = [recognised_row(grid, recognise)]
-    body = find_body(grid, max(rows) if rows else None)
-    size = min(200, max(10, _SAMPLE_CELLS // grid.n_columns // 2))
-    leading = grid.cells[body.start : min(body.start + size, body.stop)].astype(object)
-    stride = max(1, (body.stop - body.start) // size)
-    spread = grid.cells[body.start + size : body.stop : stride]
-    sample = np.concatenate([leading, spread.astype(object)])
-    kinds = tuple(_main_kind(column) for column in kinds_of(sample).T)
-    # A series that starts late or ends early can slip between the sampled rows.
-    kinds = tuple(kind or _sparse_kind(grid, body, i) for i, kind in enumerate(kinds))
-    numeric = [i for i, kind in enumerate(kinds) if kind == Kind.NUMBER]
-    header = find_header(grid, body.start, numeric or list(range(1, len(kinds))), rows)
-    table = _aligned(Table(grid, body, header, sample, leading, kinds))
-    tickers = [i for i in table.positions(Kind.DATE) if _may_hold_tickers(table, i)]
-    if len(tickers) < kinds.count(Kind.DATE):
-        kinds = tuple(Kind.TEXT if i in tickers else kind for i, kind in enumerate(kinds))
-        table = replace(table, kinds=kinds)
-    if recognise and rows and not table.header.rows:
-        return replace(table, header=Header((rows[0],), grid.row(rows[0]), header.series))
-    return table
+    def _align(self, widths: NDArray[np.int64]) -> None:
+        """Make sure that each name sits above its own values."""
+        grid, in_body = self.grid, widths[self.body.start : self.body.stop]
+        usual = int(np.median(in_body))
+        named = int(widths[self.header_rows].max()) if self.header_rows else usual
+        # Names with spaces in them fall apart, and a short row of unknown words is only metadata.
+        fell_apart = grid.separator == SPACES and usual < named
+        stub = 2 * named <= usual and self.role(0) not in (Role.DATE, Role.TIME) and usual > 3
+        lacks_names = usual > named and self.kinds[usual - 1] == Kind.NUMBER
+        filled = [i for i in range(usual) if lacks_names and not self._is_filler(i)]
+        if usual == named + 1 and self._has_row_names(usual):
+            self.fields = ["", *self.fields[:-1]]
+        elif lacks_names and len(filled) == named:
+            names = dict(zip(filled, self.fields, strict=False))
+            self.fields = [names.get(i, "") for i in range(grid.n_columns)]
+        elif fell_apart or stub:
+            self.header_rows = []
+            self.fields = self.series = [""] * grid.n_columns
+        elif grid.separator in (SPACES, ALIGNED, ","):
+            for row in np.flatnonzero(in_body > named):
+                _refuse_split_number(grid, self.body[row], named)
+
+    def _is_filler(self, position: int) -> bool:
+        """A doubled separator, or a time split from its date, makes a column that has no name."""
+        cells = self.sample[:, position]
+        is_time = clock_pattern(shape_of(str(cells[0]))) is not None
+        return not any(cells != "") or (is_time and self.role(position) != Role.TIME)
+
+    def _has_row_names(self, width: int) -> bool:
+        """R and printed DataFrames put a label before each row and no name above the labels."""
+        if self.kinds[width - 1] == Kind.MISSING:
+            return False
+        if self.kinds[0] == Kind.DATE:
+            if self.role(0) == Role.UNKNOWN:
+                return not str(self.sample[0, -1]).isdigit()
+            return self.role(0) < Role.UNKNOWN or self.role(0) == Role.OTHER_PRICE
+        labels = self.leading[:5, 0]
+        counted = all(str(label).isdecimal() for label in labels)
+        return counted and bool((np.diff(labels.astype(float)) == 1).all())
 
 
-def _rows_at(grid: Grid, lines: int | Sequence[int] | None) -> list[int] | None:
+def _rows_at(grid: Grid, lines: Lines) -> list[int] | None:
+    lines = grid.header_rows if lines is None else lines
     if lines is None:
         return None
     if isinstance(lines, int | np.integer):
@@ -126,71 +176,6 @@ def _rows_at(grid: Grid, lines: int | Sequence[int] | None) -> list[int] | None:
         span = f"{grid.line_word}s {grid.lines[0]} to {grid.lines[-1]}"
         raise question(f"The header must be within {span}, not on {lines!r}.", "header_rows")
     return rows
-
-
-def _may_hold_tickers(table: Table, position: int) -> bool:
-    """Beside real dates, MAR21 and Q121 are the names of series."""
-    are_codes = all(re.fullmatch(r"[A-Za-z]+\d+", str(c)) for c in table.sample[:10, position])
-    return table.role(position) == Role.SYMBOL or (are_codes and table.role(position) != Role.DATE)
-
-
-def _main_kind(kinds: NDArray[np.int8]) -> Kind:
-    counts = np.bincount(kinds, minlength=len(Kind))
-    counts[Kind.MISSING] = 0
-    return Kind(int(counts.argmax()))
-
-
-def _sparse_kind(grid: Grid, body: Body, position: int) -> Kind:
-    filled = np.flatnonzero(grid.cells[body.start : body.stop, position] != "")[:100]
-    return _main_kind(kinds_of(grid.some_cells(filled + body.start, position)))
-
-
-def _aligned(table: Table) -> Table:
-    """Make sure that each name sits above its own values."""
-    grid, header = table.grid, table.header
-    if grid.widths is None:
-        return table
-    widths = grid.widths[table.body.start : table.body.stop]
-    usual = int(np.median(widths))
-    named = int(grid.widths[list(header.rows)].max()) if header.rows else usual
-    if header.rows and usual == named + 1 and _has_row_names(table, usual):
-        return replace(table, header=replace(header, fields=["", *header.fields[:-1]]))
-    if header.rows and usual > named and table.kinds[usual - 1] == Kind.NUMBER:
-        filled = [i for i in range(usual) if not _is_filler(table, i)]
-        if len(filled) == named:
-            names = dict(zip(filled, header.fields, strict=False))
-            fields = [names.get(i, "") for i in range(grid.n_columns)]
-            return replace(table, header=replace(header, fields=fields))
-    # Names with spaces in them fall apart, and a short row of unknown words is only metadata.
-    fell_apart = grid.separator == SPACES and usual < named
-    stub = 2 * named <= usual and table.role(0) not in (Role.DATE, Role.TIME) and usual > 3
-    if header.rows and (fell_apart or stub):
-        return replace(table, header=Header((), [""] * grid.n_columns, [""] * grid.n_columns))
-    if grid.separator in (SPACES, ALIGNED, ","):
-        for row in np.flatnonzero(widths > named):
-            _refuse_split_number(grid, table.body.start + int(row), named)
-    return table
-
-
-def _is_filler(table: Table, position: int) -> bool:
-    """A doubled separator, or a time split from its date, makes a column that has no name."""
-    is_time = clock_pattern(shape_of(str(table.sample[0, position]))) is not None
-    return not any(table.sample[:, position] != "") or (
-        is_time and table.role(position) != Role.TIME
-    )
-
-
-def _has_row_names(table: Table, width: int) -> bool:
-    """R and printed DataFrames put a label before each row and no name above the labels."""
-    if table.kinds[width - 1] == Kind.MISSING:
-        return False
-    if table.kinds[0] == Kind.DATE:
-        if table.role(0) == Role.UNKNOWN:
-            return not str(table.sample[0, -1]).isdigit()
-        return table.role(0) < Role.UNKNOWN or table.role(0) == Role.OTHER_PRICE
-    labels = table.leading[:5, 0]
-    counted = all(str(label).isdecimal() for label in labels)
-    return counted and bool((np.diff(labels.astype(float)) == 1).all())
 
 
 def _refuse_split_number(grid: Grid, row: int, named: int) -> None:

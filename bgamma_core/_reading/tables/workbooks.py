@@ -3,27 +3,31 @@
 import os
 import pickle
 import re
-import subprocess
 import sys
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from functools import partial
 from importlib.util import find_spec
+from subprocess import DEVNULL, PIPE, Popen
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..._util.errors import ReadError
 from ..._util.progress import Progress
 from ..cells.shapes import stored_cell
 from . import worker
+from .frames import frame_grid
 from .grid import Grid, Sheet
-from .limits import READ_LIMITS, Allowance, check_shape, check_unpacked_bytes
+from .limits import OBJECT_BYTES, READ_LIMITS, Allowance, check_shape, check_unpacked_bytes
 from .sources import ZIP_SIGNATURE, open_archive
 
-WORKBOOK_SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")  # The second is that of xls.
+WORKBOOK_SIGNATURES = (
+    ZIP_SIGNATURE,
+    b"\xd0\xcf\x11\xe0",
+    worker.PARQUET_SIGNATURE,
+)  # xls is second.
 # How xlsx, xlsb and ods say that serial dates count from 1904, and how xls does.
 _PARTS_FOR_1904 = {
     "xl/workbook.xml": rb"""date1904=["'](1|true)""",
@@ -34,7 +38,6 @@ _XLS_1904 = b"\x22\0\2\0\1\0\x0e\0\2\0"
 _FORMULA = re.compile(rb"(?:</f>|<f [^<>]{0,200}/>)(?:<v>([^<]*))?")
 _HEAD_BYTES = 1 << 18
 _MOST_PARTS = 100
-_CELL_BYTES = 24  # What a Python object adds to a value.
 # Thread pools and arenas reserve address space, which the worker's limit counts.
 _LEAN = {
     "OPENBLAS_NUM_THREADS": "1",
@@ -44,22 +47,26 @@ _LEAN = {
 
 
 class Workbook:
-    """An xlsx, xlsb, xls or ods file. Close it after use."""
+    """An xlsx, xlsb, xls, ods or parquet file and its worker. Close it after use."""
 
     def __init__(self, content: bytes) -> None:
-        self._worker, self._allowance = _Worker(content), Allowance()
+        self._content, self._allowance = content, Allowance()
+        self._process: Any = None
         self._from_1904 = _XLS_1904 in content[:_HEAD_BYTES]
-        self.lacks_values = False
+        self._is_ready = self.lacks_values = False
         if content.startswith(ZIP_SIGNATURE):
             with open_archive(content) as archive:
                 self._inspect(archive)
 
     def sheets(self) -> list[Sheet]:
-        listed = self._worker.ask(None)
-        return [Sheet(name, partial(self._load, name), visible) for name, visible in listed]
+        if self._content.startswith(worker.PARQUET_SIGNATURE):
+            return [Sheet(None, self._load_parquet)]
+        return [Sheet(name, partial(self._load, name), shown) for name, shown in self._ask(None)]
 
     def close(self) -> None:
-        self._worker.close()
+        if self._process is not None:
+            with suppress(OSError), self._process:
+                self._process.kill()
 
     def _inspect(self, archive: zipfile.ZipFile) -> None:
         """Find what the parser does not tell."""
@@ -74,7 +81,7 @@ class Workbook:
             self.lacks_values |= set(values) == {b""} or (len(values) > 9 and set(values) == {b"0"})
 
     def _load(self, name: str, progress: Progress) -> Grid:
-        answers = self._worker.ask(name)
+        answers = self._ask(name)
         n_rows, n_columns = next(answers)
         self._allowance.reserve(n_rows, n_columns)
         cells, done = np.full((n_rows, n_columns), "", dtype=object), 0
@@ -86,53 +93,34 @@ class Workbook:
             progress(done / n_rows)
         return Grid(cells, np.arange(1, n_rows + 1), "row", from_1904=self._from_1904)
 
-
-def parquet_frame(content: bytes) -> pd.DataFrame:
-    if find_spec("pyarrow") is None:
-        raise ReadError("Parquet files need the package pyarrow: pip install pyarrow.")
-    with closing(_Worker(content)) as process:
-        answers = process.ask(None)
-        n_rows, n_columns = next(answers)
+    def _load_parquet(self, _: Progress) -> Grid:
+        if find_spec("pyarrow") is None:
+            raise ReadError("Parquet files need the package pyarrow: pip install pyarrow.")
+        answers = self._ask(None)
+        n_rows, n_columns, size = next(answers)
         check_shape(n_rows, n_columns)
-        check_unpacked_bytes(next(answers) + _CELL_BYTES * n_rows * n_columns)
+        check_unpacked_bytes(size + OBJECT_BYTES * n_rows * n_columns)
         table = next(answers)
-    try:
-        return table.to_pandas()
-    except Exception as error:  # Its record of the index and the types can be damaged too.
-        raise ReadError(f"The parquet file is damaged ({error}).") from error
+        try:
+            frame = table.to_pandas()
+        except Exception as error:  # Its record of the index and the types can be damaged too.
+            raise ReadError(f"The parquet file is damaged ({error}).") from error
+        return frame_grid(frame)
 
-
-class _Worker:
-    """Runs `worker.py` on one file, afresh if it died or an answer was left unread."""
-
-    def __init__(self, content: bytes) -> None:
-        self._content, self._ready = content, False
-        self._process: Any = None
-
-    def ask(self, request: str | None) -> Iterator[Any]:
-        requests: list[object] = [request]
-        if not self._ready:
+    def _ask(self, request: str | None) -> Iterator[Any]:
+        """The worker's answers. It starts afresh if it died or an answer was left unread."""
+        requests = [request] if self._is_ready else [self._content, request]
+        if not self._is_ready:
             self.close()
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", worker.__file__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | _LEAN,
-            )
-            requests = [self._content, request]
-        self._ready = False
+            command, env = [sys.executable, "-P", worker.__file__], os.environ | _LEAN
+            self._process = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=env)
+        self._is_ready = False
         with suppress(OSError):  # If the worker has ended, its answer says why.
             self._process.stdin.writelines(map(pickle.dumps, requests))
             self._process.stdin.flush()
         while (answer := self._receive()) is not None:
             yield answer
-        self._ready = True
-
-    def close(self) -> None:
-        if self._process is not None:
-            with suppress(OSError), self._process:
-                self._process.kill()
+        self._is_ready = True
 
     def _receive(self) -> Any:
         try:

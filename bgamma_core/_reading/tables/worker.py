@@ -34,12 +34,10 @@ def _cells(workbook: Any, name: str) -> Iterator[Any]:
     yield n_rows, n_columns
     rows = iter(sheet.iter_rows() if n_rows else ())
     while block := list(islice(rows, 1 + _BLOCK_CELLS // max(n_columns, 10))):
-        # A lone cell may hold a whole line of a CSV file.
-        yield [row if not any(row[1:]) else list(map(_shortened, row)) for row in block]
-
-
-def _shortened(value: Any) -> Any:
-    return value[:_LONGEST_CELL] if isinstance(value, str) else value
+        for row in block:
+            if any(row[1:]):  # A lone cell may hold a whole line of a CSV file.
+                row[:] = [cell[:_LONGEST_CELL] if isinstance(cell, str) else cell for cell in row]
+        yield block
 
 
 def _parquet_table(content: bytes) -> Any:
@@ -62,8 +60,8 @@ def _serve() -> None:
     content = pickle.load(sys.stdin.buffer)
     if content.startswith(PARQUET_SIGNATURE):
         table = _parquet_table(content)
-        for answer in (table.shape, table.nbytes, table):
-            _send(answer)
+        _send((*table.shape, table.nbytes))
+        _send(table)
         return
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     while True:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..._market.chain import OptionChain, Rate
 from ..._util.checks import whole
 from ..._util.progress import Progress, stage
-from ..chains.symbols import parse_symbol
+from ..chains.names import parse_symbol
 from .access import AnswerCache, DownloadError, ask_yahoo, clean_ticker, failure
 
 _SHORTEST = 5  # days; nearer expiries are left to the end, since they are mostly rounding

@@ -1,10 +1,11 @@
-"""What the name of a column in an option table says about its content."""
+"""What the names in an option table mean: those of its columns, its contracts and their kinds."""
 
+import datetime
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..cells.vocabulary import words
+from ..cells.vocabulary import fold, words
 
 _UNDER = "(underlying|underlier|under|undl?|ul|stock|stk|index|share|asset|spot|equity)"
 _EXPIRY = "(expiry|expiration|expire|expires|expir|exp|maturity|mat)"
@@ -68,17 +69,41 @@ _FIELDS = {
     "root": ["(option)?root(symbol)?"],
 }
 FIELDS = tuple(_FIELDS)
-_PATTERNS = [
-    (field, rank, re.compile(pattern))
-    for field, patterns in _FIELDS.items()
-    for rank, pattern in enumerate(patterns)
-]
 _SIDES = {"call": "calls?(option)?|ce|c", "put": "puts?(option)?|pe|p"}
 # Units, snapshots, and the marks that pandas puts on repeated names.
 _TRAILING = re.compile(
     r"\d+|usd[tc]?|eur|gbp|chf|jpy|inr|btc|eth|sol|coins?|eod|x|y|pct|percent|annual|calendar|[ymd]{2,8}"
 )
 _SIDED_FIELDS = ("bid", "ask", "price", "strike", "expiry")
+_KIND_WORDS = {
+    "call": "c call calls ce ca calloption kauf kaufoption achat compra 认购 看涨 買權 コール 콜",
+    "put": "p put puts pe pa putoption verkauf verkaufsoption vente venta venda "
+    "认沽 看跌 賣權 プット 풋",
+}
+_KINDS = {word: kind for kind, text in _KIND_WORDS.items() for word in fold(text).split()}
+_MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
+_ROOT, _STRIKE = r"(?P<root>[A-Z][A-Z0-9./]{0,9}?(?:_USD[CT])?)", r"(?P<strike>\d{1,7}(?:\.\d+)?)"
+_YYMMDD = r"(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)"
+_PATTERNS = [
+    re.compile(pattern)
+    for pattern in (
+        # OCC, with the strike in thousandths: SPXW240131C01200000
+        rf"(?:O:|\^)?{_ROOT} *{_YYMMDD}(?P<kind>[CP])(?P<thousandths>\d{{8}})(?:-\w+)?",
+        # Brokers' short form: .SPY240119C450.5
+        rf"[.-]?{_ROOT}[ _]*{_YYMMDD}(?P<kind>[CP]){_STRIKE}",
+        # Older CBOE, with one letter for month and kind: 11 Jan 1075.00 (SPX1128A1075-E)
+        rf"\d+ [A-Z]{{3}}(?: \d+)? {_STRIKE} \({_ROOT}(?P<year>\d\d)(?P<day>\d\d)"
+        r"(?P<letter>[A-X])[\d.]+(?:-\w+)?\)",
+        # BTC-27DEC24-50000-C
+        rf"{_ROOT}[- ](?P<day>\d\d?)(?P<name>[A-Z]{{3}})(?P<year>\d\d)"
+        rf"[- ]{_STRIKE}[- ](?P<kind>[CP])",
+        # BTC-USD-241227-50000-C
+        rf"{_ROOT}(?:-USD[CT]?)?-{_YYMMDD}-{_STRIKE}-(?P<kind>[CP])",
+        # SPX US 12/20/24 C5000 Index
+        rf"{_ROOT}(?: [A-Z]{{2}})? (?P<month>\d\d?)/(?P<day>\d\d?)/(?P<year>\d\d) "
+        rf"(?P<kind>[CP]){_STRIKE}(?: [A-Z]+)?",
+    )
+]
 
 
 class Meaning(NamedTuple):
@@ -90,32 +115,62 @@ class Meaning(NamedTuple):
 @lru_cache(maxsize=4096)
 def meaning_of(name: str) -> Meaning | None:
     parts = words(name[:100])
-    while True:
-        found = _meaning("".join(parts))
-        if found or len(parts) < 2 or not _TRAILING.fullmatch(parts[-1]):
-            break
-        parts.pop()
-        if len("".join(parts)) < 2:  # C900 is a contract
+    while not (found := _meaning("".join(parts)) or _sided_meaning("".join(parts))):
+        # One letter is too little to go by: C900 is a contract.
+        if len("".join(parts[:-1])) < 2 or not _TRAILING.fullmatch(parts.pop()):
             return None
     # "Price %" is a change, and "Strike %" a moneyness.
     is_share = re.search("%|pct|percent", name, re.IGNORECASE)
-    return None if found and is_share and found.field not in ("rate", "dividend") else found
+    return None if is_share and found.field not in ("rate", "dividend") else found
 
 
-def _meaning(text: str) -> Meaning | None:
-    if found := _plain_meaning(text):
-        return found
+def _meaning(text: str, side: str | None = None) -> Meaning | None:
+    for name, patterns in _FIELDS.items():
+        for rank, pattern in enumerate(patterns):
+            if re.fullmatch(pattern, text):
+                return Meaning(name, rank, side)
+    return None
+
+
+def _sided_meaning(text: str) -> Meaning | None:
     for side, marks in _SIDES.items():
         if re.fullmatch(marks, text):
             return Meaning("price", len(_FIELDS["price"]), side)
         for pattern in (f"(?:{marks})(?P<rest>.+)", f"(?P<rest>.+?)(?:{marks})"):
             split = re.fullmatch(pattern, text)
-            found = _plain_meaning(split["rest"]) if split and len(split["rest"]) > 2 else None
+            found = _meaning(split["rest"], side) if split and len(split["rest"]) > 2 else None
             if found and found.field in _SIDED_FIELDS:
-                return found._replace(side=side)
+                return found
     return None
 
 
-def _plain_meaning(text: str) -> Meaning | None:
-    matches = (Meaning(field, rank) for field, rank, found in _PATTERNS if found.fullmatch(text))
-    return next(matches, None)
+class Symbol(NamedTuple):
+    root: str
+    expiry: datetime.date
+    kind: str
+    strike: float
+
+
+def kind_named(text: str) -> str | None:
+    """Whether a cell says "call" or "put", in any usual spelling."""
+    return _KINDS.get(re.sub(r"[\W_]", "", fold(text[:30])))
+
+
+def parse_symbol(text: str) -> Symbol | None:
+    text = " ".join(text[:80].upper().split())
+    found = next(filter(None, (pattern.fullmatch(text) for pattern in _PATTERNS)), None)
+    if found is None:
+        return None
+    parts = found.groupdict()
+    if "letter" in parts:
+        is_put, month = divmod(ord(parts["letter"]) - ord("A"), 12)
+    else:
+        is_put = parts["kind"] == "P"
+        month = _MONTHS.find(parts["name"]) // 3 if "name" in parts else int(parts["month"]) - 1
+    strike = float(parts["strike"]) if "strike" in parts else int(parts["thousandths"]) / 1000
+    year = int(parts["year"])
+    try:
+        expiry = datetime.date(year + (2000 if year < 80 else 1900), month + 1, int(parts["day"]))
+    except ValueError:
+        return None
+    return Symbol(parts["root"], expiry, "put" if is_put else "call", strike)
