@@ -1,5 +1,7 @@
 """What the prices of options say about their kinds, their spot and their units."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
@@ -136,9 +138,38 @@ def in_units_of_spot(rows: pd.DataFrame, spot: float, log: Log) -> pd.DataFrame:
     # Without such options: one near the money is never worth under 0.01% of the spot.
     elif not len(cover) and 0 < prices[gain.abs() < 0.05 * level].max() < min(0.5, 1e-4 * spot):
         log.doubt(f"{coins}, to judge by their size alone.", "units")
+    elif not _fall_like_coins(rows.assign(price=prices / level, level=level)[gain <= 0], spot):
+        return rows
+    # Far out in fat tails, cash looks the same. So it takes an exchange's index or symbols too.
+    elif rows["index"].notna().any() or rows["symbol"].str.endswith(("-C", "-P")).all():
+        log.doubt(f"{coins}, since they are very small for how slowly they fall.", "units")
     else:
+        text = "The prices are very small for how slowly they fall with the distance from the spot."
+        log.doubt(f"{text} If they are in coins, multiply them by the spot first.", "units")
         return rows
     return rows.assign(**{name: rows[name] * level for name in PRICE_FIELDS})
+
+
+def _fall_like_coins(outside: pd.DataFrame, spot: float) -> bool:
+    """Whether options out of the money, priced as shares of the spot, are `spot` times too cheap.
+
+    With a spot of 20, coins look like cash at a low volatility. But volatility also sets the
+    `scale` of log strikes over which prices fall by a factor e. Under Black-Scholes, an option
+    that is x scales from the money, up to four, costs about 0.6 exp(-0.58 x) scales.
+    """
+    outside, misfits = outside[outside["price"] > 0], []
+    half_cents = 200 * outside["price"] * outside["level"]
+    if spot < 2 or np.allclose(half_cents, half_cents.round()) or half_cents.max() > 200:
+        return False
+    ratio = outside["strike"] / outside["level"]
+    outside = outside.assign(distance=np.log(ratio).abs(), price=outside["price"] / ratio**0.5)
+    for _, side in islice(outside.sort_values("distance").groupby(["expiry", "kind"]), 40):
+        distance, price = side["distance"].to_numpy(), side["price"].to_numpy()
+        far = (price <= max(price[0] / 2, price.min())).argmax()  # Beyond the noise of the ticks.
+        if distance[far] > distance[0] and price[far] < 0.8 * price[0]:
+            scale = (distance[far] - distance[0]) / np.log(price[0] / price[far])
+            misfits.append(np.log(price[0] / (0.6 * scale)) + 0.58 * distance[0] / scale)
+    return bool(misfits and np.median(misfits) < -np.log(spot) / 2)
 
 
 def _spot_in_column(spots: pd.Series, expiries: pd.Series, log: Log) -> float:

@@ -1,5 +1,6 @@
 """Where a grid keeps its rates: tenors across a row or down a column, with or without dates."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple, cast
 
@@ -9,10 +10,10 @@ import pandas as pd
 from ..._util.errors import ReadError
 from ..._util.wording import quote, quote_some
 from ..cells.numbers import likely_values
-from ..cells.shapes import Column, as_text
+from ..cells.shapes import Column, Mask, as_text
 from ..cells.stamps import NAT
 from ..cells.tenors import PER_YEAR, Tenor, is_unit, names_maturity, parse_tenor
-from ..cells.vocabulary import Role, role_of
+from ..cells.vocabulary import Role, fold, role_of
 from ..log import Log, question
 from ..tables.bounds import TOP_COLUMNS, TOP_ROWS
 from ..tables.delimited import SPACES
@@ -21,6 +22,8 @@ from ..tables.table import Table
 from .conventions import names_other_numbers, names_rates
 
 MAX_QUOTES = 5_000_000
+# A first label that is meant as a tenor: a number, nothing, or a word of the money market.
+_SHORT_END = re.compile(r"^\W*(\d|$)|^(short|spot|cash|call|[ots]\W?n|tom\W?next)( rate| term)?$")
 _MOST_LABELS = 5000
 _LEFT_COLUMNS = 40  # where the tenors must begin
 
@@ -155,7 +158,7 @@ def _down(grid: Grid, position: int, log: Log) -> Layout:
         raise ReadError("Found tenors, but no column of rates beside them.", "separator")
     quotes = _quotes(rows, columns)
     repeated = len(np.unique(codes[rows])) < len(rows)
-    log.note(_account_for_other_rows(table, position, columns[0], is_tenor, strict=not repeated))
+    _account_for_other_rows(table, position, columns[0], is_tenor, not repeated, log)
     others = [i for i in range(min(grid.n_columns, _LEFT_COLUMNS)) if i not in (position, *columns)]
 
     headings = [table.fields[i] for i in columns]
@@ -196,8 +199,8 @@ def _tenor_cells(grid: Grid, position: int) -> np.ndarray:
 
 
 def _account_for_other_rows(
-    table: Table, position: int, rates: int, is_tenor: np.ndarray, strict: bool
-) -> str | None:
+    table: Table, position: int, rates: int, is_tenor: Mask, strict: bool, log: Log
+) -> None:
     """No rate is dropped in silence. A single curve, which is ``strict``, may not lose any."""
     grid, body = table.grid, table.body
     inside = np.zeros(grid.n_rows, dtype=bool)
@@ -208,12 +211,14 @@ def _account_for_other_rows(
     inside[list(table.header_rows)] = False
     doubtful = np.flatnonzero(inside != is_tenor)[:_MOST_LABELS]
     lost = doubtful[kinds_of(grid.some_cells(doubtful, rates)) == Kind.NUMBER]
-    if strict and len(wrong := lost[inside[lost]]):
-        raise ReadError(
-            f"{quote(grid.row(wrong[0])[position])} on {grid.where(wrong[:1])} is not a tenor. "
-            "Write it like 3M, 6 months or 10Y."
-        )
-    return f"Skipped {grid.where(lost)}, with no tenor or in another table." if len(lost) else None
+    for row in lost[inside[lost]] if strict else ():
+        label = grid.row(row)[position]
+        problem = f"{quote(label)} on {grid.where([row])} is not a tenor"
+        if is_tenor[:row].any() or _SHORT_END.search(fold(label)):
+            raise ReadError(f"{problem}. Write it like 3M, 6 months or 10Y.")
+        log.doubt(f"{problem}, so it was taken for a parameter of the curve.", "tenors")
+    if len(lost):
+        log.note(f"Skipped {grid.where(lost)}, with no tenor or in another table.")
 
 
 def _groups(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from core.market.sample_quotes import QUOTES, SPOT
+from scipy.stats import norm
 
 import bgamma_core as bg
 
@@ -189,3 +190,43 @@ def test_all_unknown_columns_are_asked_for_by_their_names():
     assert error.value.choices == ("expiry", "kind", "Lösen", "Premie")
     chain = bg.read_chain(text, columns=names, spot=SPOT, quote_date="2024-04-12")
     assert sorted(chain.quotes["price"]) == sorted(QUOTES["price"])
+
+
+def out_of_the_money(spot, volatility, nearest):
+    """Black's prices in cash for 30 days, from `nearest` standard deviations outwards."""
+    deviation, signs = volatility * (30 / 365) ** 0.5, np.repeat([1, -1], 4)
+    strikes = (spot * np.exp(signs * deviation * (nearest + np.tile(range(4), 2) / 3))).round(3)
+    d = np.log(spot / strikes) / deviation + deviation / 2
+    prices = signs * (spot * norm.cdf(signs * d) - strikes * norm.cdf(signs * (d - deviation)))
+    kinds = np.where(signs > 0, "call", "put")
+    table = {"date": "2023-03-01", "expiry": "2023-03-31", "type": kinds, "strike": strikes}
+    return pd.DataFrame(table).assign(mark=prices)
+
+
+@pytest.mark.parametrize(("spot", "nearest"), [(22, 0.1), (22, 1.2), (5, 0.4), (150, 0.4)])
+def test_a_cheap_coin_with_no_option_in_the_money(spot, nearest):
+    cash = out_of_the_money(spot, 0.9, nearest)
+    coins = cash.assign(mark=(cash["mark"] / spot).round(4))
+    with pytest.warns(bg.InputWarning, match="were multiplied by its price"):
+        chain = bg.read_chain(coins.assign(index_price=spot))
+    assert sorted(chain.quotes["price"]) == pytest.approx(sorted(cash["mark"]), abs=spot * 5e-5)
+    with pytest.warns(bg.InputWarning, match="If they are in coins"):
+        assert sorted(bg.read_chain(coins, spot=spot).quotes["price"]) == sorted(coins["mark"])
+
+
+@pytest.mark.parametrize(("volatility", "nearest"), [(0.04, 0.1), (0.3, 0.1), (0.9, 1.2)])
+def test_small_prices_in_cash_are_no_coins(volatility, nearest):
+    cash = out_of_the_money(22, volatility, nearest).assign(index_price=22)
+    assert sorted(bg.read_chain(cash).quotes["price"]) == sorted(cash["mark"])
+
+
+@pytest.mark.parametrize(
+    "top", ["Maturity,Zero\nLLP,20", "Maturity,Zero\nUFR,3.45", ",Aland\nbeta0,2.2"]
+)
+@pytest.mark.parametrize("unit", ["", "Y"])
+def test_one_parameter_above_the_tenors(top, unit):
+    rows = "".join(f"\n{tenor}{unit},{rate}" for tenor, rate in zip(TENORS, RATES, strict=True))
+    with pytest.warns(bg.InputWarning, match="taken for a parameter"):
+        curve = bg.read_curve(top + rows, kind="zero")
+    assert curve.tenors.tolist() == TENORS
+    np.testing.assert_allclose(curve.quotes, RATES / 100)
