@@ -17,7 +17,7 @@ from .decoding import decode
 from .delimited import split_packed_rows, text_grid, tidy
 from .frames import as_pandas, frame_grid
 from .grid import Grid, Recogniser, Sheet
-from .markup import is_markup, markup_sheets
+from .markup import archived_pages, is_markup, is_web_archive, markup_sheets
 from .sources import FileSource, read_source, source_name
 from .workbooks import WORKBOOK_SIGNATURES, Workbook
 
@@ -125,6 +125,9 @@ class Document:
             return self._workbook.sheets()
         text, encoding = decode(content, self.encoding)
         text = tidy(text)
+        if is_web_archive(text):
+            text = archived_pages(content, self.encoding)
+            return markup_sheets(text, stage(self.progress, 0, 0.1))
         if is_markup(text):
             return markup_sheets(text, stage(self.progress, 0, 0.1))
         load = partial(text_grid, text, self.separator, self.recognise)

@@ -1,18 +1,22 @@
-"""HTML tables and Excel 2003 XML, which providers often save as .xls, become grids.
+"""HTML tables, MHTML and Excel 2003 XML, which providers often save as .xls, become grids.
 
-Both go through lxml's HTML parser, since the XML is seldom well formed. It builds no tree, and
+All go through lxml's HTML parser, since the XML is seldom well formed. It builds no tree, and
 neither fetches nor expands any entity of the file's own.
 """
 
+import email
 import html
 import re
+from codecs import BOM_UTF8
 from functools import partial
+from typing import cast
 
 import numpy as np
 
 from ..._util.errors import ReadError
 from ..._util.progress import Progress
 from ..cells.shapes import Cell
+from .decoding import decode
 from .grid import Grid, Sheet
 from .limits import READ_LIMITS, Allowance, check_shape
 
@@ -20,6 +24,8 @@ _BLOCK_CHARACTERS = 1 << 18
 _DEEPEST = 500  # The parser searches all open tags at each stray closing one.
 _START = re.compile(r"\s*<(!|\?xml|(\w+:)?(html|head|body|meta|style|div|table|workbook)\b)")
 _WORKSHEET = re.compile(r"<(\w+:)?Worksheet\s")
+_CELL = re.compile(r"<(\w+:)?(td|cell)\b", re.IGNORECASE)
+_PAGE = re.compile(r"</?(html|head|body)\b[^<>]*>", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d{1,30}(\.\d+)?([eE][-+]?\d\d?)?")
 # Old pages leave these open, and the parser would then nest each row in the last.
 _STYLING = re.compile(r"</?(?:font|span|[abiu]|strong|em|nobr|center)(?:\s[^<>]*)?>", re.IGNORECASE)
@@ -33,11 +39,28 @@ def is_markup(text: str) -> bool:
     return _START.match(head) is not None or (head.startswith("<") and "<td" in head)
 
 
+def is_web_archive(text: str) -> bool:
+    return re.search(r"(?im)^mime-version: *1", text[:5000]) is not None
+
+
+def archived_pages(content: bytes | str, encoding: str | None) -> str:
+    """The pages of an MHTML file as worksheets, since Excel saves a page for each of its own."""
+    raw = content.encode(errors="replace") if isinstance(content, str) else content
+    check_shape(raw.count(b"\n"), 1)
+    try:
+        parts = list(email.message_from_bytes(raw.removeprefix(BOM_UTF8).lstrip()).walk())
+    except RecursionError:
+        raise ReadError("The web archive is damaged: its parts nest without end.") from None
+    pages = [p.get_payload(decode=True) for p in parts if p.get_content_type() == "text/html"]
+    texts = (_PAGE.sub("", decode(cast(bytes, page), encoding)[0]) for page in pages)
+    return "".join(f"<Worksheet >{text}</Worksheet>" for text in texts if _CELL.search(text))
+
+
 def markup_sheets(text: str, progress: Progress) -> list[Sheet]:
     """The worksheets, or a whole page as one grid, with its headings as rows among the tables."""
     from lxml import etree
 
-    if not re.search(r"<(\w+:)?(td|cell)\b", text, re.IGNORECASE):
+    if not _CELL.search(text):
         raise ReadError("The file is a web page or XML without a table. Save the data as CSV.")
     text = re.sub(r"<!\[CDATA\[([^\]<]*)]]>", lambda found: html.escape(found[1]), text)
     text = _STYLING.sub("", text)

@@ -1,10 +1,13 @@
 """One synthetic series in every format, and files that unpack to far more than they weigh."""
 
 import io
+import quopri
 import struct
 import subprocess
 import sys
 import zipfile
+from email.mime.multipart import MIMEMultipart
+from email.mime.text import MIMEText
 
 import numpy as np
 import pandas as pd
@@ -115,6 +118,12 @@ FORMATS = {
         [ROWS[0], *zip((DAYS - pd.Timestamp("1904")).days, CLOSE, strict=True)], True
     ),
     "pandas' HTML": CLOSE.to_frame().to_html(),
+    "MHTML": (
+        b'From: <Saved>\r\nMIME-Version: 1.0\r\nContent-Type: multipart/related; boundary="b"\r\n'
+        b"\r\n--b\r\nContent-Type: text/html\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n"
+        + quopri.encodestring(CLOSE.to_frame().to_html().replace("\n", "").encode())
+        + b"\r\n--b\r\nContent-Type: text/css\r\n\r\ntd { margin: 0 }\r\n--b--\r\n"
+    ),
     "a page": (
         "<html><head><title>9</title><script>a='<td>1'</script></head><h1>Kurse 2021</h1>"
         "<table><tr><td>Menu<td><table><tr><th rowspan=2>Date<th colspan=2>ACME"
@@ -140,6 +149,19 @@ def test_formats(name):
 def test_a_declared_code_page():
     page = f'<meta charset="iso-8859-2"><table><tr><td>Date<td>Żywiec{each_row("<tr><td>{}<td>{}")}'
     assert bg.read_prices(page.encode("iso-8859-2")).name == "Żywiec"
+
+
+def test_each_page_of_a_web_archive_is_a_sheet():
+    book = MIMEMultipart("related")
+    tables = [prices.to_frame("Clôture").to_html() for prices in (CLOSE, 2 * CLOSE)]
+    for page in ("<frameset></frameset>", *tables, "<table><td>Tabs</table>"):
+        book.attach(MIMEText(f"<html><head></head><body>{page}</body></html>", "html", "utf-8"))
+    with pytest.warns(bg.InputWarning, match="'Sheet2' is laid out in the same way"):
+        assert bg.read_prices(book.as_bytes()).prices.to_dict() == CLOSE.to_dict()
+    second = bg.read_prices(book.as_string(), sheet=1)
+    assert (second.layout.field, second.prices.tolist()) == ("Clôture", (2 * CLOSE).tolist())
+    with pytest.raises(bg.ReadError, match="without a table"):
+        bg.read_prices(MIMEText("<p>404</p>", "html").as_bytes())
 
 
 def test_the_other_readers_take_these_formats_too():
