@@ -4,6 +4,7 @@ Run as a script, this file is that process. It imports nothing of the dashboard,
 """
 
 import io
+import os
 import pickle
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from collections.abc import Callable
 from typing import Any
 
 _SMALL = 300_000  # bytes of text that are read in less time than a process needs to start
-_WORKBOOKS = (b"PK", b"\xd0\xcf", b"PAR1")  # and parquet: packed, so their size says little
+_PACKED = (b"PK", b"\xd0\xcf", b"PAR1", b"\x1f\x8b")  # zip, xls, parquet, gzip: size says little
 _AT_ONCE = threading.Semaphore(2)  # a file at the size limit takes gigabytes while it is read
 
 Progress = Callable[[float], object]
@@ -24,7 +25,7 @@ def read(
 ) -> Any:
     """Call the library's reader of this name. What ``progress`` raises ends the reading."""
     request = function, content, name, options
-    if len(content) <= _SMALL and not content.startswith(_WORKBOOKS):
+    if len(content) <= _SMALL and not content.startswith(_PACKED):
         return _read_here(*request, progress)
     while not _AT_ONCE.acquire(timeout=0.2):
         progress(0)
@@ -56,7 +57,10 @@ def _read_apart(request: tuple[Any, ...], progress: Progress) -> Any:
             while isinstance(answer := pickle.load(child.stdout), float):
                 progress(answer)
         except (EOFError, OSError, pickle.UnpicklingError):
-            raise ValueError("The reader stopped, probably for lack of memory.") from None
+            raise ValueError(
+                "The reader stopped, probably for lack of memory or time. In a workbook, a long "
+                "text on every row can do that. Copy the table alone into a new file."
+            ) from None
         finally:
             child.kill()
     if isinstance(answer, Exception):
@@ -71,6 +75,7 @@ def _serve_one_request() -> None:
         pickle.dump(answer, output, protocol=5)
         output.flush()
 
+    os.environ["BGAMMA_EXPENDABLE"] = "1"  # so a workbook is unpacked here, under the same guards
     warnings.simplefilter("ignore")  # the result carries them, and the page shows them
     function, content, name, options = pickle.load(sys.stdin.buffer)
     try:

@@ -1,11 +1,14 @@
 """All the files written here are synthetic."""
 
+import gzip
 import io
 import re
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
+from core.reading.test_formats import xlsx
 from synthetic import price_file
 
 import bgamma_core as bg
@@ -104,3 +107,31 @@ def test_a_workbook_is_read_in_another_process_which_may_die_or_be_cancelled(mon
     monkeypatch.setattr(worker, "__file__", "no such script")
     with pytest.raises(ValueError, match="The reader stopped"):
         worker.read(*request, lambda _: None)
+
+
+@pytest.mark.sweep
+def test_the_reading_process_starts_no_other(monkeypatch, tmp_path):
+    script = tmp_path / "childless.py"
+    script.write_text(
+        "import runpy\n"
+        "from bgamma_core._reading.tables import workbooks\n"
+        "workbooks.Popen = None\n"
+        f"runpy.run_path({worker.__file__!r}, run_name='__main__')\n"
+    )
+    monkeypatch.setattr(worker, "__file__", str(script))
+    bg.load_dax().prices[:30].to_excel(file := io.BytesIO())
+    assert len(worker.read("read_prices", file.getvalue(), "a", {}, lambda _: None).prices) == 30
+
+
+def test_a_small_gzip_file_is_read_apart_too(monkeypatch):
+    monkeypatch.setattr(worker, "__file__", "no such script")
+    with pytest.raises(ValueError, match="The reader stopped"):
+        worker.read("read_prices", gzip.compress(price_file(RETURNS)), "a", {}, lambda _: None)
+
+
+@pytest.mark.sweep
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
+def test_a_workbook_of_ten_gigabytes_ends_only_the_reading_process(page):
+    content = xlsx('<row><c t="s"><v>0</v></c></row>' * 10_000, shared="x" * 1_000_000)
+    page.file.read(File("large.xlsx", content))
+    assert "a long text on every row" in page.file.task.message.text and page.state.p == LAW

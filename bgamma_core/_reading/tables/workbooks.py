@@ -5,7 +5,7 @@ import pickle
 import re
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from importlib.util import find_spec
@@ -54,6 +54,10 @@ class Workbook:
         self._process: Any = None
         self._from_1904 = _XLS_1904 in content[:_HEAD_BYTES]
         self._is_ready = self.lacks_values = False
+        self._answers: Callable[..., Iterator[Any]] = self._ask_child
+        if os.environ.get("BGAMMA_EXPENDABLE"):  # As the dashboard's reading process says it is.
+            self._answers = worker.answers
+            worker.confine(1.5 * worker.MOST_BYTES)  # It holds the cells as well.
         if content.startswith(ZIP_SIGNATURE):
             with open_archive(content) as archive:
                 self._inspect(archive)
@@ -101,39 +105,39 @@ class Workbook:
         check_shape(n_rows, n_columns)
         check_unpacked_bytes(size + OBJECT_BYTES * n_rows * n_columns)
         table = next(answers)
+        self.close()
         try:
             frame = table.to_pandas()
         except Exception as error:  # Its record of the index and the types can be damaged too.
             raise ReadError(f"The parquet file is damaged ({error}).") from error
         return frame_grid(frame)
 
-    def _ask(self, request: str | None) -> Iterator[Any]:
-        """The worker's answers. It starts afresh if it died or an answer was left unread."""
-        requests = [request] if self._is_ready else [self._content, request]
+    def _ask(self, sheet: str | None) -> Iterator[Any]:
+        for answer in self._answers(self._content, sheet):
+            if isinstance(answer, Exception) and worker.TOO_LARGE in str(answer):
+                raise ReadError(
+                    f"The file is damaged, or unpacks to more than the limit of "
+                    f"{READ_LIMITS['cells']:,} cells, {worker.MOST_BYTES / 1e9:g} GB or "
+                    f"{worker.MOST_SECONDS} seconds. A stray cell far from the table can do that, "
+                    "as can a long text on every row. Copy the table alone into a new file."
+                )
+            if isinstance(answer, Exception):
+                raise ReadError(f"The file is damaged, locked or of an unknown kind ({answer}).")
+            yield answer
+
+    def _ask_child(self, content: bytes, sheet: str | None) -> Iterator[Any]:
+        """The child starts afresh if it died or an answer was left unread."""
+        requests = [sheet] if self._is_ready else [content, sheet]
         if not self._is_ready:
             self.close()
             command, env = [sys.executable, "-P", worker.__file__], os.environ | _LEAN
             self._process = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=env)
         self._is_ready = False
-        with suppress(OSError):  # If the worker has ended, its answer says why.
+        try:
             self._process.stdin.writelines(map(pickle.dumps, requests))
             self._process.stdin.flush()
-        while (answer := self._receive()) is not None:
-            yield answer
-        self._is_ready = True
-
-    def _receive(self) -> Any:
-        try:
-            answer = pickle.load(self._process.stdout)
-        except (EOFError, pickle.UnpicklingError):
-            answer = MemoryError("limit exceeded")  # In calamine's words for too many cells.
-        if isinstance(answer, Exception) and "limit exceeded" in str(answer):
-            raise ReadError(
-                f"The file is damaged, or unpacks to more than the limit of "
-                f"{READ_LIMITS['cells']:,} cells, {worker.MOST_BYTES / 1e9:g} GB or "
-                f"{worker.MOST_SECONDS} seconds. A stray cell far from the table can do that, as "
-                "can a long text on every row. Copy the table alone into a new file."
-            )
-        if isinstance(answer, Exception):
-            raise ReadError(f"The file is damaged, locked or of an unknown kind ({answer}).")
-        return answer
+            while (answer := pickle.load(self._process.stdout)) is not None:
+                yield answer
+            self._is_ready = True
+        except (OSError, EOFError, pickle.UnpicklingError):
+            yield MemoryError(worker.TOO_LARGE)

@@ -10,13 +10,49 @@ import io
 import pickle
 import sys
 from collections.abc import Iterator
-from itertools import islice
+from functools import lru_cache
+from itertools import chain, islice
+from pathlib import Path
 from typing import Any
 
 MOST_BYTES, MOST_SECONDS = 2_000_000_000, 120
 PARQUET_SIGNATURE = b"PAR1"
+TOO_LARGE = "limit exceeded"  # In calamine's words for too many cells.
 _BLOCK_CELLS = 50_000
 _LONGEST_CELL = 500  # Characters: more than any name needs, while a remark can have 32,767.
+
+
+def confine(most_bytes: float) -> None:
+    """Leave this process `MOST_SECONDS` to live and, on Linux, so much more memory."""
+    faulthandler.dump_traceback_later(MOST_SECONDS, exit=True)
+    with contextlib.suppress(ImportError, ValueError, OSError):  # Not every system has these.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + int(most_bytes),) * 2)
+
+
+def answers(content: bytes, sheet: str | None) -> Iterator[Any]:
+    """A sheet's cells, or else the list of sheets or a parquet file's table; or an exception."""
+    try:
+        if content.startswith(PARQUET_SIGNATURE):
+            table = _parquet_table(content)
+            yield from ((*table.shape, table.nbytes), table)
+        else:
+            book = _opened(content)
+            yield from _sheets(book) if sheet is None else _cells(book, sheet)
+    except GeneratorExit:
+        raise
+    except BaseException as error:  # A Rust panic is no Exception.
+        yield RuntimeError(TOO_LARGE if isinstance(error, MemoryError) else str(error)[:200])
+
+
+@lru_cache(maxsize=1)
+def _opened(content: bytes) -> Any:
+    from python_calamine import CalamineWorkbook
+
+    return CalamineWorkbook.from_filelike(io.BytesIO(content))
 
 
 def _sheets(workbook: Any) -> Iterator[tuple[str, bool]]:
@@ -54,38 +90,10 @@ def _parquet_table(content: bytes) -> Any:
     return table.cast(pa.schema(plain, table.schema.metadata))
 
 
-def _serve() -> None:
-    from python_calamine import CalamineWorkbook
-
-    content = pickle.load(sys.stdin.buffer)
-    if content.startswith(PARQUET_SIGNATURE):
-        table = _parquet_table(content)
-        _send((*table.shape, table.nbytes))
-        _send(table)
-        return
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    while True:
-        name = pickle.load(sys.stdin.buffer)
-        for answer in _sheets(workbook) if name is None else _cells(workbook, name):
-            _send(answer)
-        _send(None)
-
-
-def _send(answer: Any) -> None:
-    pickle.dump(answer, sys.stdout.buffer)
-    sys.stdout.flush()
-
-
 if __name__ == "__main__":
-    faulthandler.dump_traceback_later(MOST_SECONDS, exit=True)
-    with contextlib.suppress(ImportError, ValueError, OSError):  # Not every system has these.
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
-    try:
-        _serve()
-    except MemoryError:
-        pass
-    except BaseException as error:  # A Rust panic is no Exception.
-        _send(RuntimeError(str(error)[:200]))
+    confine(MOST_BYTES)
+    content = pickle.load(sys.stdin.buffer)
+    while True:
+        for answer in chain(answers(content, pickle.load(sys.stdin.buffer)), [None]):
+            pickle.dump(answer, sys.stdout.buffer)
+            sys.stdout.flush()
