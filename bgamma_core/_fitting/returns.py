@@ -8,11 +8,9 @@ import pandas as pd
 
 from .._util.checks import Array, finite_array, positive
 from .._util.errors import DataError
+from .._util.frequency import TRADING_DAYS as TRADING_DAYS
+from .._util.frequency import observations_per_year
 from .._util.wording import quote_some
-
-TRADING_DAYS = 252.0
-# Dates a year by convention. Holidays move the true count by a few per cent.
-_USUAL_COUNTS = np.array([1, 2, 4, 12, 26, 52, TRADING_DAYS, 312, 365])
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,8 @@ def as_returns(source: Any, periods_per_year: float | None = None) -> Returns:
         source = source.returns
     if isinstance(source, pd.Series):
         name = "" if source.name is None else str(source.name)
-        periods_per_year = periods_per_year or _periods_per_year(source.index)
+        if periods_per_year is None and (stamps := _stamps(source.index)) is not None:
+            periods_per_year = observations_per_year(stamps)
         return Returns(_finite(_vector(source)), source.index, name, periods_per_year)
     values, shown = _vector(source), None
     if np.ma.isMaskedArray(source):
@@ -114,26 +113,6 @@ def _stamps(index: pd.Index) -> pd.DatetimeIndex | None:
     if index.inferred_type in ("datetime64", "date") and not index.hasnans:
         return pd.DatetimeIndex(index).tz_localize(None)
     return None
-
-
-def _periods_per_year(index: pd.Index) -> float | None:
-    """Count them, since a series of returns may have had some taken out, such as its zeros."""
-    stamps = _stamps(index)
-    if stamps is None:
-        return None
-    days, bars = np.unique(stamps.to_numpy().astype("datetime64[D]"), return_counts=True)
-    if len(days) < 2:
-        return TRADING_DAYS * len(stamps) if stamps.nunique() > 1 else None
-    gaps = np.diff(days) / np.timedelta64(1, "D")
-    if np.median(gaps) < 2 and len(days) < 60:  # too few weeks to count by
-        count = 365.0 if {5, 6} <= set(stamps.day_of_week.unique()) else TRADING_DAYS
-    else:
-        # A long hole is missing data, not a slower rhythm.
-        count = 365.25 / gaps[gaps <= max(14, 3 * np.median(gaps))].mean()
-        usual = _USUAL_COUNTS[np.abs(count / _USUAL_COUNTS - 1).argmin()]
-        count = usual if abs(count / usual - 1) < 0.06 else count
-    # The first and the last day may be cut short.
-    return float(count * (bars[1:-1].mean() if len(days) > 2 else bars.max()))
 
 
 def _aligned(name: str, rate: pd.Series, index: pd.Index) -> Any:

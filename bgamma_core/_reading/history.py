@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .._util.errors import DataError
+from .._util.frequency import infer_frequency, periods_of
 from .._util.wording import count
 from .cells.stamps import show
-from .frequency import infer_frequency, periods_of
 
 Bound = str | int | datetime.date | np.datetime64 | None
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..._util.checks import Array
+from ..._util.frequency import Frequency, infer_frequency
 from ..._util.wording import count, list_some
 from ..cells.stamps import DAY, show, show_some
-from ..frequency import Frequency, infer_frequency
 from ..log import Log
 
 _SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])

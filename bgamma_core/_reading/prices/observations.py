@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ..._util.errors import ReadError
+from ..._util.frequency import infer_frequency
 from ..._util.wording import count, list_some, quote
 from ..cells.dates import Dates
 from ..cells.shapes import Column, Mask, Rows
 from ..cells.stamps import Stamps, runs_backwards, show, show_some, steps_of
 from ..cells.vocabulary import Role, fold
-from ..frequency import infer_frequency
 from ..log import Log, question, too_many
 from ..tables.table import Table
 from .movement import FEWEST, has_stray_signs, swings, usual_step

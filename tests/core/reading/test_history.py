@@ -125,3 +125,24 @@ def test_a_layout_prints_on_one_line():
     assert repr(bg.read_prices("Date;Close\n2021-03-01;1,5\n2021-03-02;1,6").layout) == (
         "<TableLayout of 1 series: column='Close', kind='prices', decimal=',', separator=';'>"
     )
+
+
+HOURS = calendar("h", 3000)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        SESSIONS[SESSIONS.day_of_week < 5],
+        HOURS[(HOURS + pd.Timedelta(hours=2)).day_of_week < 5],
+        HOURS[(HOURS + pd.Timedelta(hours=2)).day_of_week < 5][:400],
+        calendar("D", 40)[calendar("D", 40).day_of_week < 6],
+        calendar("2W"),
+    ],
+    ids=["sessions", "Sunday stubs", "a few weeks of them", "six days a week", "fortnights"],
+)
+def test_returns_have_the_year_of_their_history(index):
+    history = bg.PriceHistory(pd.Series(100.0 + np.arange(len(index)) % 7, index))
+    assert bg.describe_returns(history.returns)["annual_mean"] == pytest.approx(
+        history.returns.mean() * history.periods_per_year, rel=1e-3
+    )

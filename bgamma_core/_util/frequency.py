@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+TRADING_DAYS = 252.0
 _DAY_SECONDS = 86_400
 # The range of the usual gap in days, the name and the periods in a year.
 _CALENDAR = (
@@ -25,7 +26,7 @@ class Frequency(NamedTuple):
 def infer_frequency(index: pd.Index) -> Frequency:
     """Judge a sorted index by its median gap, which holidays do not move."""
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
-        return Frequency("daily", 252.0)
+        return Frequency("daily", TRADING_DAYS)
     gaps = np.diff(index.to_numpy()) / np.timedelta64(1, "s")
     gap = float(np.quantile(gaps, 0.5, method="lower"))
     days = gap / _DAY_SECONDS
@@ -37,6 +38,20 @@ def infer_frequency(index: pd.Index) -> Frequency:
         if shortest <= days <= longest:
             return Frequency(name, periods)
     return Frequency("irregular", float(f"{365.25 * _DAY_SECONDS / gaps.mean():.3g}"))
+
+
+def observations_per_year(stamps: pd.DatetimeIndex) -> float | None:
+    """The calendar's figure, or the count if some rows were taken out, such as the zero returns."""
+    if len(distinct := stamps.unique().sort_values()) < 2:
+        return None
+    usual = infer_frequency(distinct).periods_per_year
+    days, bars = np.unique(stamps.to_numpy().astype("M8[D]"), return_counts=True)
+    gaps = np.diff(days).astype(float)
+    if len(days) < 3 or (np.median(gaps) < 2 and len(days) < 60):  # Too few weeks to count by.
+        return usual
+    # A long hole is missing data, not a slower rhythm. The first and last day may be cut short.
+    counted = 365.25 / gaps[gaps <= max(14, 3 * np.median(gaps))].mean() * bars[1:-1].mean()
+    return usual if abs(counted / usual - 1) < 0.06 else float(counted)  # Holidays move it less.
 
 
 def periods_of(name: str) -> float | None:
@@ -59,7 +74,7 @@ def _days_per_year(days: pd.DatetimeIndex) -> float:
     in_use = counts >= 0.4 * counts.max()
     if in_use[5:].all() and (in_use.all() or len(days) < 14):
         return 365.0
-    return 312.0 if in_use.sum() == 6 else 252.0
+    return 312.0 if in_use.sum() == 6 else TRADING_DAYS
 
 
 def _bars_per_year(index: pd.DatetimeIndex, gap: float) -> float:
@@ -68,7 +83,7 @@ def _bars_per_year(index: pd.DatetimeIndex, gap: float) -> float:
     round_the_clock = (len(index) - 1) * gap >= 0.99 * (index[-1] - index[0]).total_seconds()
     if round_the_clock and len(per_day) > 1 and days != 312:
         return float(round(days * _DAY_SECONDS / gap))
-    if days > 252:
+    if days > TRADING_DAYS:
         # Weekends hold part sessions, so count whole weeks, and none that is a hole in the data.
         weeks = np.bincount((index - index[0]).days // 7)
         weeks = weeks[:-1] if len(weeks) > 1 else weeks
