@@ -91,6 +91,10 @@ def _count_tenors(cells: list[str]) -> int:
     return len({(tenor.number, tenor.unit) for tenor in tenors if _is_certain(tenor)})
 
 
+def _is_certain(tenor: Tenor) -> bool:
+    return tenor.unit is not None or (bool(tenor.rest) and names_rates(tenor.rest))
+
+
 def _numbered_header(top: list[list[str]]) -> int | None:
     """A row of rising numbers, or of codes that end in them, with dated rows under it."""
     dated = [any(kind_of(c) == Kind.DATE and not parse_tenor(c) for c in row[:3]) for row in top]
@@ -282,7 +286,3 @@ def _quotes(rows: np.ndarray, columns: list[int]) -> pd.DataFrame:
     if len(rows) * len(columns) > MAX_QUOTES:
         raise ReadError(f"The file has more than the limit of {MAX_QUOTES:,} rates.")
     return pd.MultiIndex.from_product([rows, columns], names=["row", "column"]).to_frame(False)
-
-
-def _is_certain(tenor: Tenor) -> bool:
-    return tenor.unit is not None or (bool(tenor.rest) and names_rates(tenor.rest))

@@ -6,12 +6,12 @@ import pandas as pd
 from ..._util.errors import ReadError
 from ..._util.frequency import infer_frequency
 from ..._util.wording import count, list_some, quote
-from ..cells.dates import Dates
 from ..cells.shapes import Column, Mask, Rows
 from ..cells.stamps import Stamps, runs_backwards, show, show_some, steps_of
 from ..cells.vocabulary import Role, fold
 from ..log import Log, question, too_many
 from ..tables.table import Table
+from .anomalies import note_jumps
 from .movement import FEWEST, has_stray_signs, swings, usual_step
 from .timeline import Timeline
 
@@ -42,7 +42,22 @@ class Observations:
         self.numbers = table.numbers(cells)
         self.rows, self.values = rows, self.numbers.values
         self.stamps = timeline.dates.local[rows] if timeline else None
+        self.offsets = timeline.dates.offsets if timeline else None  # By row of the table.
         _drop_unreadable(self, cells, timeline.date if timeline else None)
+
+    def prices(
+        self, role: Role, kind: str | None, units: str | None, duplicates: str | None
+    ) -> pd.Series:
+        """All the remaining steps, under the caller's keywords."""
+        _settle_kind(self, role, kind, units)
+        _drop_impossible(self)
+        _sort_by_date(self, duplicates)
+        prices = _to_levels(self)
+        if kind != "prices":
+            _doubt_kind(self, prices)
+        if self.kind == "prices":
+            note_jumps(prices, self.log)
+        return prices
 
     def keep(self, selection: Mask | Rows | slice) -> None:
         self.rows, self.values = self.rows[selection], self.values[selection]
@@ -113,11 +128,70 @@ def _drop_unreadable(found: Observations, cells: Column, date_position: int | No
     found.keep(~blank[kept])
 
 
-def sort_by_date(found: Observations, dates: Dates, duplicates: str | None) -> None:
+def _refuse_many(found: Observations, bad: Mask, n_good: int, problem: str, option: str) -> None:
+    if too_many(n_bad := int(bad.sum()), n_good):
+        rows = f"{count(n_bad, 'row')} with {problem} ({found.table.where(found.rows[bad])})"
+        raise question(f"{found.name} has {rows}.", option, how="if they were misread")
+
+
+def _settle_kind(found: Observations, role: Role, kind: str | None, units: str | None) -> None:
+    """Set the kind and units of the values. Neither is guessed for returns."""
+    percent = found.numbers.percent
+    if kind in (None, "prices") and role < Role.RETURN and not percent:
+        _restore_mid_quotes(found)
+    values = found.values[~np.isin(found.values, _MISSING_CODES)]
+    negative = (values < 0).sum() > min(max(1, 0.1 * len(values)), len(values) / 3)
+    small = len(values) > 0 and np.median(np.abs(values)) < 2
+    if kind is None and (negative or percent or units or (role == Role.RETURN and small)):
+        example = f" ({found.describe(int((found.values < 0).argmax()))})" if negative else ""
+        problem = f"{found.name} looks like returns, not prices{example}."
+        advice = "kind='returns' for simple returns or kind='log_returns'"
+        also = [] if percent or units else ["units"]
+        advice += ", and units='percent' or units='fraction'" if also else ""
+        raise ReadError(f"{problem} Pass {advice}.", "kind", KINDS, also=also)
+    if kind in (None, "prices"):
+        return
+    if units is None and not percent:
+        problem = f"The returns in {found.name} may be in per cent or in fractions"
+        raise question(f"{problem}: 1.5% may be written as 1.5 or as 0.015.", "units", UNITS)
+    found.kind, found.units = str(kind), units or "percent"
+
+
+def _restore_mid_quotes(found: Observations) -> None:
+    """CRSP marks a day without trades by a minus sign on the middle of bid and ask."""
+    negative = (found.values < 0) & ~np.isin(found.values, _MISSING_CODES)
+    sizes = np.where(negative, -found.values, found.values)
+    if not negative.any() or usual_step(sizes) > 0.15:
+        return
+    text = f"Read {count(int(negative.sum()), 'negative price')} as mid quotes, without the sign,"
+    text += f" as CRSP writes them ({found.table.where(found.rows[negative])})."
+    if _CRSP_NAMES & set(map(fold, found.table.fields)):
+        found.log.note(text)
+    elif has_stray_signs(found.values[negative | (found.values > 0)]):
+        found.log.doubt(text, "mid_quotes")
+    else:
+        return
+    found.values = sizes
+
+
+def _drop_impossible(found: Observations) -> None:
+    """Skip placeholders for a missing value, and prices that have no logarithm."""
+    found.skip(np.isin(found.values, _MISSING_CODES), "with a missing-value code such as -99.99")
+    if found.kind == "prices" and len(bad := np.flatnonzero(found.values <= 0)):
+        shown = list_some([found.describe(i) for i in bad[:5]], total=len(bad))
+        if (found.values < 0).sum() > max(2, 0.1 * len(found.values)):
+            problem = f"{found.name} has non-positive prices, which have no log return"
+            raise question(f"{problem}: {shown}.", "kind", KINDS, "if they are returns")
+        found.log.note(f"Skipped {count(len(bad), 'non-positive price')}: {shown}.")
+        found.keep(found.values > 0)
+
+
+def _sort_by_date(found: Observations, duplicates: str | None) -> None:
     """Put the oldest first and leave one observation for each timestamp."""
-    assert found.stamps is not None
-    if dates.offsets is not None:
-        instants = found.stamps - dates.offsets[found.rows]
+    if found.stamps is None:
+        return
+    if found.offsets is not None:
+        instants = found.stamps - found.offsets[found.rows]
         in_order = np.argsort(instants, kind="stable")
         if ((steps_of(found.stamps[in_order]) <= 0) & (steps_of(instants[in_order]) > 0)).any():
             found.stamps = instants
@@ -137,12 +211,6 @@ def sort_by_date(found: Observations, dates: Dates, duplicates: str | None) -> N
     found.keep(np.argsort(found.stamps, kind="stable"))
     if (found.stamps[1:] == found.stamps[:-1]).any():
         _drop_duplicates(found, found.stamps, duplicates)
-
-
-def _refuse_many(found: Observations, bad: Mask, n_good: int, problem: str, option: str) -> None:
-    if too_many(n_bad := int(bad.sum()), n_good):
-        rows = f"{count(n_bad, 'row')} with {problem} ({found.table.where(found.rows[bad])})"
-        raise question(f"{found.name} has {rows}.", option, how="if they were misread")
 
 
 def _drop_duplicates(found: Observations, stamps: Stamps, rule: str | None) -> None:
@@ -172,76 +240,7 @@ def _drop_duplicates(found: Observations, stamps: Stamps, rule: str | None) -> N
     found.skip(np.r_[False, same_date] if rule == "first" else np.r_[same_date, False], reason)
 
 
-def _restore_mid_quotes(found: Observations) -> None:
-    """CRSP marks a day without trades by a minus sign on the middle of bid and ask."""
-    negative = (found.values < 0) & ~np.isin(found.values, _MISSING_CODES)
-    sizes = np.where(negative, -found.values, found.values)
-    if not negative.any() or usual_step(sizes) > 0.15:
-        return
-    text = f"Read {count(int(negative.sum()), 'negative price')} as mid quotes, without the sign,"
-    text += f" as CRSP writes them ({found.table.where(found.rows[negative])})."
-    if _CRSP_NAMES & set(map(fold, found.table.fields)):
-        found.log.note(text)
-    elif has_stray_signs(found.values[negative | (found.values > 0)]):
-        found.log.doubt(text, "mid_quotes")
-    else:
-        return
-    found.values = sizes
-
-
-def doubt_kind(found: Observations, prices: pd.Series) -> None:
-    """Warn where the values do not move as their kind does."""
-    name, periods = found.name, infer_frequency(prices.index).periods_per_year
-    if found.kind == "prices":
-        # A yearly step can be of any size.
-        if periods > 4 and (step := usual_step(found.values)) > 0.3:
-            text = f"{name} was read as prices, but usually moves by {step:.0%} a period"
-            found.log.doubt(f"{text}, as a variance or a volume does.", "kind", "column")
-        return
-    yearly_growth = np.diff(np.log(prices.to_numpy())).mean() * periods
-    like_level = not swings(found.values)
-    # A rate of interest is steady too, but does not double one's money in a year.
-    if len(found.values) >= FEWEST and like_level and abs(yearly_growth) > np.log(2):
-        text = f"{name} was read as returns, but it keeps its level or its sign, as prices do."
-        found.log.doubt(text, "kind", "kind")
-
-
-def settle_kind(found: Observations, role: Role, kind: str | None, units: str | None) -> None:
-    """Set the kind and units of the values. Neither is guessed for returns."""
-    percent = found.numbers.percent
-    if kind in (None, "prices") and role < Role.RETURN and not percent:
-        _restore_mid_quotes(found)
-    values = found.values[~np.isin(found.values, _MISSING_CODES)]
-    negative = (values < 0).sum() > min(max(1, 0.1 * len(values)), len(values) / 3)
-    small = len(values) > 0 and np.median(np.abs(values)) < 2
-    if kind is None and (negative or percent or units or (role == Role.RETURN and small)):
-        example = f" ({found.describe(int((found.values < 0).argmax()))})" if negative else ""
-        problem = f"{found.name} looks like returns, not prices{example}."
-        advice = "kind='returns' for simple returns or kind='log_returns'"
-        also = [] if percent or units else ["units"]
-        advice += ", and units='percent' or units='fraction'" if also else ""
-        raise ReadError(f"{problem} Pass {advice}.", "kind", KINDS, also=also)
-    if kind in (None, "prices"):
-        return
-    if units is None and not percent:
-        problem = f"The returns in {found.name} may be in per cent or in fractions"
-        raise question(f"{problem}: 1.5% may be written as 1.5 or as 0.015.", "units", UNITS)
-    found.kind, found.units = str(kind), units or "percent"
-
-
-def drop_impossible(found: Observations) -> None:
-    """Skip placeholders for a missing value, and prices that have no logarithm."""
-    found.skip(np.isin(found.values, _MISSING_CODES), "with a missing-value code such as -99.99")
-    if found.kind == "prices" and len(bad := np.flatnonzero(found.values <= 0)):
-        shown = list_some([found.describe(i) for i in bad[:5]], total=len(bad))
-        if (found.values < 0).sum() > max(2, 0.1 * len(found.values)):
-            problem = f"{found.name} has non-positive prices, which have no log return"
-            raise question(f"{problem}: {shown}.", "kind", KINDS, "if they are returns")
-        found.log.note(f"Skipped {count(len(bad), 'non-positive price')}: {shown}.")
-        found.keep(found.values > 0)
-
-
-def to_levels(found: Observations) -> pd.Series:
+def _to_levels(found: Observations) -> pd.Series:
     """The prices, or an index that starts at 100 one period before the first return."""
     if len(found.values) < 2:
         usable = f"{found.name} has {count(len(found.values), 'usable value')}"
@@ -281,3 +280,20 @@ def _with_base_period(index: pd.Index) -> pd.Index:
     else:
         step = (index[1:] - index[:-1]).median()
     return index.insert(0, index[0] - step)
+
+
+def _doubt_kind(found: Observations, prices: pd.Series) -> None:
+    """Warn where the values do not move as their kind does."""
+    name, periods = found.name, infer_frequency(prices.index).periods_per_year
+    if found.kind == "prices":
+        # A yearly step can be of any size.
+        if periods > 4 and (step := usual_step(found.values)) > 0.3:
+            text = f"{name} was read as prices, but usually moves by {step:.0%} a period"
+            found.log.doubt(f"{text}, as a variance or a volume does.", "kind", "column")
+        return
+    yearly_growth = np.diff(np.log(prices.to_numpy())).mean() * periods
+    like_level = not swings(found.values)
+    # A rate of interest is steady too, but does not double one's money in a year.
+    if len(found.values) >= FEWEST and like_level and abs(yearly_growth) > np.log(2):
+        text = f"{name} was read as returns, but it keeps its level or its sign, as prices do."
+        found.log.doubt(text, "kind", "kind")

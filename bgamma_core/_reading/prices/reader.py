@@ -21,21 +21,11 @@ from ..log import Log
 from ..tables.document import Document, Source
 from ..tables.limits import check_shape
 from ..tables.table import Table
-from .anomalies import note_calendar, note_jumps
+from .anomalies import note_calendar
 from .choices import Choice, list_choices, pick, select
 from .grids import choose_sheet, upright
 from .long_tables import split_series
-from .observations import (
-    DUPLICATE_RULES,
-    KINDS,
-    UNITS,
-    Observations,
-    doubt_kind,
-    drop_impossible,
-    settle_kind,
-    sort_by_date,
-    to_levels,
-)
+from .observations import DUPLICATE_RULES, KINDS, UNITS, Observations
 from .timeline import Timeline, find_timeline
 
 
@@ -294,16 +284,7 @@ class PriceTable:
         rows = choice.rows if self._n_stacked > 1 else np.arange(len(self.table.body))
         cells = self._cells(choice.position)[rows]
         found = Observations(self.table, choice.label, rows, cells, timeline, log)
-        settle_kind(found, choice.role, given.kind, given.units)
-        drop_impossible(found)
-        if timeline:
-            sort_by_date(found, timeline.dates, given.duplicates)
-        prices = to_levels(found)
-        if given.kind != "prices":
-            doubt_kind(found, prices)
-        if found.kind == "prices":
-            note_jumps(prices, log)
-        return found, prices
+        return found, found.prices(choice.role, given.kind, given.units, given.duplicates)
 
     def _timeline_of(self, choice: Choice) -> Timeline | None:
         main, is_given = self._timeline, self.overrides.date_column is not None

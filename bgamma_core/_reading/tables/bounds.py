@@ -14,9 +14,7 @@ from .grid import Grid, Kind, Recogniser, kind_of, kinds_of
 _HEAD_ROWS, _HEAD_COLUMNS = 1000, 40
 _SHORT_BLOCK = 10
 _ROWS_SEARCHED = 40  # Above the data.
-Header = tuple[
-    list[int], list[str], list[str]
-]  # As `header_rows`, `fields`, `series` of a `Table`.
+Header = tuple[list[int], list[str], list[str]]  # As `header_rows`, `fields` and `series`.
 TOP_ROWS, TOP_COLUMNS = 100, 300  # Where a header of known names is sought.
 
 

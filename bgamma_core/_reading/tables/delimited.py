@@ -40,7 +40,74 @@ _OPEN_QUOTE = "A quotation mark on line {} is not closed, so the rows after it a
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
 
 
-def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+def text_grid(
+    text: str, separator: str | None, recognise: Recogniser | None, progress: Progress
+) -> Grid:
+    """Split tidy text into cells. `separator` is as in `SEPARATORS`, or None to detect it."""
+    if not text or text.isspace():
+        raise ReadError("The file is empty.")
+    if re.match(r'\{\s*"|\[\s*[\[{]', text[:2000].lstrip()):
+        raise ReadError("The file is JSON. Load it into a pandas DataFrame or save it as CSV.")
+    check_shape(text.count("\n"), 1)
+    if declared := _DECLARATION.match(text):
+        separator = declared[1] if separator is None else separator
+        text = text[declared.end() :]
+    if separator is None:
+        separator = _detect_separator(text, recognise)
+    elif separator != ALIGNED and not re.fullmatch(r'[^"\n\r]?', str(separator)):
+        problem = f"The separator must be one character other than a quote, not {separator!r}."
+        raise ReadError(problem, "separator", SEPARATORS)
+
+    blocks, widths, lines = [], [], []
+    n_rows, n_columns, next_line = 0, 1, 1
+    reader = _split_rows(_lines(text, progress), str(separator))
+    while rows := _next_rows(reader, next_line):
+        widths.append(np.fromiter(map(len, rows), dtype=np.int64))
+        width = int(widths[-1].max())
+        n_rows, n_columns = n_rows + len(rows), max(n_columns, width)
+        check_shape(n_rows, n_columns)
+        last_line = getattr(reader, "line_num", n_rows)
+        lines.append(_line_numbers(rows, next_line, last_line))
+        for short in np.flatnonzero(widths[-1] < width):
+            rows[short] += [""] * (width - len(rows[short]))
+        blocks.append(np.strings.strip(np.array(rows, dtype=StringDType())))
+        next_line = last_line + 1
+
+    cells = np.zeros((n_rows, n_columns), dtype=StringDType())
+    for index in range(len(blocks) - 1, -1, -1):
+        block = blocks.pop()
+        cells[index * _BLOCK_ROWS :][: len(block), : block.shape[1]] = block
+    grid = Grid(cells, np.concatenate(lines), widths=np.concatenate(widths), separator=separator)
+    if any("\n" in cell for cell in grid.row(n_rows - 1)) and text.count('"') % 2:
+        raise ReadError(_OPEN_QUOTE.format(grid.lines[-1]))
+    if separator not in (SPACES, ALIGNED) and n_columns > 1:
+        _resplit_stray_rows(grid)
+    return grid
+
+
+def split_packed_rows(grid: Grid, separator: str | None, recognise: Recogniser | None) -> Grid:
+    """A spreadsheet that expects another separator puts each line of a CSV file in one cell."""
+    kinds = kinds_of(grid.cells[:100, :20])
+    if kinds[:, 1:].any() or (kinds == Kind.TEXT).sum() <= 0.8 * np.count_nonzero(kinds):
+        return grid
+    lines = [line.replace("\n", " ").replace("\r", " ") for line in as_text(grid.column(0))]
+    inner = text_grid(tidy("\n".join(lines)), separator, recognise, stage(None))
+    if inner.n_columns == 1:
+        return grid
+    grid = replace(grid, cells=inner.cells, lines=grid.lines[inner.lines - 1])
+    return replace(grid, widths=inner.widths, separator=inner.separator)
+
+
+def tidy(text: str) -> str:
+    """One kind of line end, and none of the marks that joining or padding files leaves."""
+    if not text.isascii():
+        text = re.sub("[\ufeff\ud800-\udfff]", "", text)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\0\x1a\n ")
+
+
+def _split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     """The fields of each record. Only a quoted field can make a record span several lines."""
     if separator == ONE_COLUMN:
         return ([_unquote(line.strip())] for line in lines)
@@ -51,11 +118,11 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def split_line(line: str, separator: str) -> list[str]:
-    return next(split_rows([line], separator), [])
+def _split_line(line: str, separator: str) -> list[str]:
+    return next(_split_rows([line], separator), [])
 
 
-def detect_separator(text: str, recognise: Recogniser | None) -> str:
+def _detect_separator(text: str, recognise: Recogniser | None) -> str:
     """The separator that makes most sense of the numbers, unless only another shows the header."""
     top = text[:_SAMPLE].split("\n")  # A preamble can be long, so the middle counts too.
     middle = text[len(text) // 2 :][:_SAMPLE].split("\n")[1:-1] if len(top) > 60 else []
@@ -63,7 +130,7 @@ def detect_separator(text: str, recognise: Recogniser | None) -> str:
     best = _best_for_numbers(lines)
     # Contract names are full of spaces and digits, which can mislead the count of numbers.
     for separator in ("," if best in (SPACES, ALIGNED) else best, ",", ";", "\t"):
-        rows = (split_line(line, separator) for line in lines)
+        rows = (_split_line(line, separator) for line in lines)
         if recognise and any(len(row) > 1 and recognise(row) for row in rows):
             return separator
     return best
@@ -73,7 +140,7 @@ def _best_for_numbers(lines: list[str]) -> str:
     """The separator that leaves the most digits inside well-formed numbers and dates."""
     with_digits = [line for line in lines if re.search(r"\d", line)] or lines
     common = [s for s in SEPARATORS if 3 * sum(s in x for x in with_digits) >= len(with_digits)]
-    splits = {separator: [split_line(line, separator) for line in lines] for separator in common}
+    splits = {separator: [_split_line(line, separator) for line in lines] for separator in common}
     scores = {separator: _score(rows) for separator, rows in splits.items()}
     best = [separator for separator in splits if scores[separator] >= 0.95 * max(scores.values())]
     if ONE_COLUMN in best and scores[ONE_COLUMN] > 0:
@@ -121,64 +188,6 @@ def _has_two_names(rows: list[list[str]]) -> bool:
     return first > 0 and len(rows[first - 1]) > 1
 
 
-def text_grid(
-    text: str, separator: str | None, recognise: Recogniser | None, progress: Progress
-) -> Grid:
-    """Split tidy text into cells. `separator` is as in `SEPARATORS`, or None to detect it."""
-    if not text or text.isspace():
-        raise ReadError("The file is empty.")
-    if re.match(r'\{\s*"|\[\s*[\[{]', text[:2000].lstrip()):
-        raise ReadError("The file is JSON. Load it into a pandas DataFrame or save it as CSV.")
-    check_shape(text.count("\n"), 1)
-    if declared := _DECLARATION.match(text):
-        separator = declared[1] if separator is None else separator
-        text = text[declared.end() :]
-    if separator is None:
-        separator = detect_separator(text, recognise)
-    elif separator != ALIGNED and not re.fullmatch(r'[^"\n\r]?', str(separator)):
-        problem = f"The separator must be one character other than a quote, not {separator!r}."
-        raise ReadError(problem, "separator", SEPARATORS)
-
-    blocks, widths, lines = [], [], []
-    n_rows, n_columns, next_line = 0, 1, 1
-    reader = split_rows(_lines(text, progress), str(separator))
-    while rows := _next_rows(reader, next_line):
-        widths.append(np.fromiter(map(len, rows), dtype=np.int64))
-        width = int(widths[-1].max())
-        n_rows, n_columns = n_rows + len(rows), max(n_columns, width)
-        check_shape(n_rows, n_columns)
-        last_line = getattr(reader, "line_num", n_rows)
-        lines.append(_line_numbers(rows, next_line, last_line))
-        for short in np.flatnonzero(widths[-1] < width):
-            rows[short] += [""] * (width - len(rows[short]))
-        blocks.append(np.strings.strip(np.array(rows, dtype=StringDType())))
-        next_line = last_line + 1
-
-    cells = np.zeros((n_rows, n_columns), dtype=StringDType())
-    for index in range(len(blocks) - 1, -1, -1):
-        block = blocks.pop()
-        cells[index * _BLOCK_ROWS :][: len(block), : block.shape[1]] = block
-    grid = Grid(cells, np.concatenate(lines), widths=np.concatenate(widths), separator=separator)
-    if any("\n" in cell for cell in grid.row(n_rows - 1)) and text.count('"') % 2:
-        raise ReadError(_OPEN_QUOTE.format(grid.lines[-1]))
-    if separator not in (SPACES, ALIGNED) and n_columns > 1:
-        _resplit_stray_rows(grid)
-    return grid
-
-
-def split_packed_rows(grid: Grid, separator: str | None, recognise: Recogniser | None) -> Grid:
-    """A spreadsheet that expects another separator puts each line of a CSV file in one cell."""
-    kinds = kinds_of(grid.cells[:100, :20])
-    if kinds[:, 1:].any() or (kinds == Kind.TEXT).sum() <= 0.8 * np.count_nonzero(kinds):
-        return grid
-    lines = [line.replace("\n", " ").replace("\r", " ") for line in as_text(grid.column(0))]
-    inner = text_grid(tidy("\n".join(lines)), separator, recognise, stage(None))
-    if inner.n_columns == 1:
-        return grid
-    grid = replace(grid, cells=inner.cells, lines=grid.lines[inner.lines - 1])
-    return replace(grid, widths=inner.widths, separator=inner.separator)
-
-
 def _resplit_stray_rows(grid: Grid) -> None:
     """Mend rows typed with spaces or another separator, if they then look like all the others."""
     assert grid.widths is not None and grid.separator is not None
@@ -201,7 +210,7 @@ def _resplit_stray_rows(grid: Grid) -> None:
         if (parts > 1 and not is_torn) or len(line) > 2000 or "\n" in line:
             continue
         for separator in (SPACES, ",", ";", "\t")[: 1 if parts > 1 else None]:
-            fields = [field.strip() for field in split_line(line, separator)]
+            fields = [field.strip() for field in _split_line(line, separator)]
             kinds = tuple(map(kind_of, fields))
             is_header = row == 0 and kinds == (Kind.TEXT,) * len(filled)
             if kinds == wanted or (is_header and role_of(fields[0]) == Role.DATE):
@@ -209,15 +218,6 @@ def _resplit_stray_rows(grid: Grid) -> None:
                 grid.cells[row] = [placed.get(i, "") for i in range(grid.n_columns)]
                 grid.widths[row] = len(usual)
                 break
-
-
-def tidy(text: str) -> str:
-    """One kind of line end, and none of the marks that joining or padding files leaves."""
-    if not text.isascii():
-        text = re.sub("[\ufeff\ud800-\udfff]", "", text)
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.rstrip("\0\x1a\n ")
 
 
 def _lines(text: str, progress: Progress) -> Iterator[str]:

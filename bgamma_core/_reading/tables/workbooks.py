@@ -5,7 +5,7 @@ import pickle
 import re
 import sys
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from importlib.util import find_spec
@@ -23,11 +23,8 @@ from .grid import Grid, Sheet
 from .limits import OBJECT_BYTES, READ_LIMITS, Allowance, check_shape, check_unpacked_bytes
 from .sources import ZIP_SIGNATURE, open_archive
 
-WORKBOOK_SIGNATURES = (
-    ZIP_SIGNATURE,
-    b"\xd0\xcf\x11\xe0",
-    worker.PARQUET_SIGNATURE,
-)  # xls is second.
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+WORKBOOK_SIGNATURES = (ZIP_SIGNATURE, _XLS_SIGNATURE, worker.PARQUET_SIGNATURE)
 # How xlsx, xlsb and ods say that serial dates count from 1904, and how xls does.
 _PARTS_FOR_1904 = {
     "xl/workbook.xml": rb"""date1904=["'](1|true)""",
@@ -54,9 +51,9 @@ class Workbook:
         self._process: Any = None
         self._from_1904 = _XLS_1904 in content[:_HEAD_BYTES]
         self._is_ready = self.lacks_values = False
-        self._answers: Callable[..., Iterator[Any]] = self._ask_child
-        if os.environ.get("BGAMMA_EXPENDABLE"):  # As the dashboard's reading process says it is.
-            self._answers = worker.answers
+        # A process that may die, as the dashboard's reading process may, needs no child for that.
+        self._is_expendable = bool(os.environ.get("BGAMMA_EXPENDABLE"))
+        if self._is_expendable:
             worker.confine(1.5 * worker.MOST_BYTES)  # It holds the cells as well.
         if content.startswith(ZIP_SIGNATURE):
             with open_archive(content) as archive:
@@ -113,7 +110,8 @@ class Workbook:
         return frame_grid(frame)
 
     def _ask(self, sheet: str | None) -> Iterator[Any]:
-        for answer in self._answers(self._content, sheet):
+        ask = worker.answers if self._is_expendable else self._ask_child
+        for answer in ask(self._content, sheet):
             if isinstance(answer, Exception) and worker.TOO_LARGE in str(answer):
                 raise ReadError(
                     f"The file is damaged, or unpacks to more than the limit of "
