@@ -22,8 +22,8 @@ from ..tables.table import Table
 from .conventions import names_other_numbers, names_rates
 
 MAX_QUOTES = 5_000_000
-# A first label that is meant as a tenor: a number, nothing, or a word of the money market.
-_SHORT_END = re.compile(r"^\W*(\d|$)|^(short|spot|cash|call|[ots]\W?n|tom\W?next)( rate| term)?$")
+# A first label that is meant as a tenor: it starts with a number, or is a word of the money market.
+_SHORT_END = re.compile(r"^\W*\d|^(short|spot|cash|call|[ots]\W?n|tom\W?next)( rate| term)?$")
 _MOST_LABELS = 5000
 _LEFT_COLUMNS = 40  # where the tenors must begin
 
@@ -218,7 +218,7 @@ def _account_for_other_rows(
     for row in lost[inside[lost]] if strict else ():
         label = grid.row(row)[position]
         problem = f"{quote(label)} on {grid.where([row])} is not a tenor"
-        if is_tenor[:row].any() or _SHORT_END.search(fold(label)):
+        if is_tenor[:row].any() or kind_of(label) != Kind.TEXT or _SHORT_END.search(fold(label)):
             raise ReadError(f"{problem}. Write it like 3M, 6 months or 10Y.")
         log.doubt(f"{problem}, so it was taken for a parameter of the curve.", "tenors")
     if len(lost):

@@ -177,6 +177,7 @@ def test_what_is_left_out_is_noted():
         ("Tenor,Zero\n1Y,1\n2Y,2\n12M,3\n", {}, None, "second, different rate"),
         ("Tenor,Zero\n1Y,1\n2Y,2\n3-5Y,3\n", {}, None, "'3-5Y' on line 4 is not a tenor"),
         ("Tenor,Zero\nshort,1\n1Y,1\n2Y,2\n", {}, None, "'short' on line 2 is not a tenor"),
+        ("Tenor,Zero\nN/A,1\n1Y,1\n2Y,2\n", {}, None, "'N/A' on line 2 is not a tenor"),
         ("Date,Open,Close\n2021-03-15,1,2\n2021-03-16,2,3\n", {}, None, "no tenors"),
     ],
 )
