@@ -28,6 +28,7 @@ class Format:
     keywords: Mapping[str, Keyword]
     decisions: Callable[[Any], dict[str, Any]] = lambda _: {}
     offers: Callable[[Any], dict[str, dict[str, Any]]] = lambda _: {}
+    saved: str = ""  # a result that holds such data, and which the library's load_… reads
 
 
 def in_page_words(
@@ -155,6 +156,7 @@ CHAIN = Format(
         **_OF_ANY_TABLE,
     },
     _chain_decisions,
+    saved="calibration",
 )
 CURVE = Format(
     "read_curve",

@@ -1,6 +1,6 @@
 """Market: calibrate to an option chain."""
 
-import functools
+from functools import partial
 from typing import Any
 
 import param
@@ -30,7 +30,7 @@ from ..components.text import number
 from ..figures import market as figures
 from ..figures import total_variance, volatility_surface
 from . import market_tables as tables
-from .market_source import ChainLoader, ChainSource
+from .market_source import ChainLoader, ChainSource, synthetic_calibration
 from .market_words import ADDITIVE, arbitrage_notice, reworded
 
 _QUICK_QUOTES = 5000  # filtering more would keep other visitors waiting
@@ -41,6 +41,7 @@ _MODES = {
     "One law for all expiries": "surface",
     "The paper's λ": "lambda",
 }
+_FILTERS = ("moneyness", "min_price")
 _SLOW_MODES = ("additive", "sato")  # about a second, even for the synthetic chain
 
 
@@ -81,7 +82,7 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
         self.source = self._shown_source = ChainSource.synthetic()
         self.calibration: bg.Calibration | None = None
         self._settings: dict[str, Any] = {}  # those of the calibration on screen
-        self.loader, self.task = ChainLoader(self._use), Task()
+        self.loader, self.task = ChainLoader(self._use, self._reset), Task()
         self.warning, self.readout, self.notes = Message(), Readout(), Notes()
         self.arbitrage_warning = Message()
         self.smile, self.smiles = Plot("tall"), Plot(25)
@@ -94,7 +95,7 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
         self.counts = Table("What became of the quotes", "quotes")
         self.forwards = Table("Forwards", "forwards")
         self.expiries = Input(self._expiries, lambda text: self.change(expiry=int(text)), "expiry")
-        self.save = Button("Save calibration", self._saved, title="For bg.load_calibration")
+        self.save = Button("Save calibration", self._saved, title="Upload it to open it again")
         controls = [
             Heading("Chain"),
             *self.loader.buttons,
@@ -117,7 +118,7 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
         return [self.loader, self.task, *warnings, self.readout, self.smile], controls, rest
 
     def refresh(self, changed: set[str]) -> None:
-        if changed & {EVERYTHING, "mode", "moneyness", "min_price"} or (
+        if changed & {EVERYTHING, "mode", *_FILTERS} or (
             changed & {"p", "window"} and self.mode == "lambda"
         ):
             self._calibrate(self.source)
@@ -140,6 +141,8 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
 
     def _code(self, chain: str, law: str) -> str:
         """The call that gives the calibration on screen, from expressions for its two inputs."""
+        if self.calibration is self._shown_source.saved:
+            return self._shown_source.code.removesuffix(".chain")
         arguments = "".join(
             f", {key}={law if key == 'historical' else repr(value)}"
             for key, value in self._settings.items()
@@ -158,7 +161,20 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
         self.symbol = source.ticker
         self.message.clear()
 
+    def _untouched(self, mode: str) -> dict[str, Any]:
+        """The settings under which a saved calibration is shown as it is."""
+        return {"mode": mode} | {name: self.param[name].default for name in _FILTERS}
+
+    def _reset(self, mode: str) -> None:
+        with param.discard_events(self):
+            self.param.update(self._untouched(mode))
+
     def _calibrate(self, source: ChainSource) -> None:
+        saved = source.saved
+        if saved and self._untouched(saved.mode).items() <= self.param.values().items():
+            self.task.cancel()
+            self._show_calibration(source, {}, saved)
+            return
         least = float(f"{self.min_price / 100 * source.chain.spot:.12g}")
         filters = {"moneyness": self.moneyness / 100, "min_price": least}
         if len(source.chain.quotes) <= _QUICK_QUOTES:
@@ -171,23 +187,23 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
                 "periods_per_year": self.state.periods_per_year,
             }
 
-        def done(calibration: bg.Calibration) -> None:
-            self.calibration, self._shown_source, self._settings = calibration, source, settings
-            self._draw(calibration)
-
         def work(progress: Progress) -> bg.Calibration:
             if source is ChainSource.synthetic():
-                return _synthetic_calibration(**settings)
+                return synthetic_calibration(**settings)
             return bg.calibrate(source.chain, **settings, progress=progress)
 
+        done = partial(self._show_calibration, source, settings)
         is_quick = self.mode not in _SLOW_MODES or self.calibration is None
         if source is ChainSource.synthetic() and is_quick:
             self.task.cancel()
-            done(_synthetic_calibration(**settings))
+            done(synthetic_calibration(**settings))
         else:
             self.task.start(f"Calibrating to {source.chain.name}…", work, done)
 
-    def _draw(self, calibration: bg.Calibration) -> None:
+    def _show_calibration(
+        self, source: ChainSource, settings: dict[str, Any], calibration: bg.Calibration
+    ) -> None:
+        self.calibration, self._shown_source, self._settings = calibration, source, settings
         self.shapes.show(figures.parameters_by_expiry(calibration, "alpha"))
         self.rates.show(figures.parameters_by_expiry(calibration, "lambda"))
         cases = calibration.calendar_arbitrage()
@@ -250,6 +266,11 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
         warnings = []
         if self._shown_source is ChainSource.synthetic():
             warnings.append("Synthetic quotes, priced from a known law. Load a real chain.")
+        elif calibration is self._shown_source.saved:
+            warnings.append(
+                "A saved calibration, to the quotes that were chosen then. Another model or filter "
+                "calibrates afresh."
+            )
         elif calibration.mode == "lambda":
             warnings.append(history)
         if (calibration.selection.forwards["source"] == "assumed").any():
@@ -269,9 +290,3 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
             for position, (day, years) in enumerate(maturities.items(), 1)
         }
         return Look("Expiry", str(min(self.expiry, len(choices))), choices=choices)
-
-
-@functools.lru_cache(maxsize=32)
-def _synthetic_calibration(**settings: Any) -> bg.Calibration:
-    """Shared between visitors, so that the page opens with its figures drawn."""
-    return bg.calibrate(ChainSource.synthetic().chain, **settings)

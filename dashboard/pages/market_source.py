@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import bgamma_core as bg
 
@@ -17,6 +18,7 @@ class ChainSource:
     chain: bg.OptionChain
     code: str  # a Python expression that loads it
     ticker: str = ""
+    saved: bg.Calibration | None = None  # which the chain came in
 
     @staticmethod
     @functools.cache
@@ -27,8 +29,9 @@ class ChainSource:
 
 
 class ChainLoader(Interactive):
-    def __init__(self, use: Callable[[ChainSource], None]) -> None:
-        self._use = use
+    def __init__(self, use: Callable[[ChainSource], None], reset: Callable[[str], None]) -> None:
+        """``reset`` gets the mode of a calibration that has just been uploaded."""
+        self._use, self._reset = use, reset
         self.reader = Reader(CHAIN, "Upload a chain", self._use_reading)
         self.ticker = Entry("Ticker", "^SPX")
         go = Button("Download", self.download, main=True)
@@ -45,5 +48,16 @@ class ChainLoader(Interactive):
         self._use(ChainSource.synthetic())
 
     def _use_reading(self, reading: Reading) -> None:
-        chain = reading.result
-        self._use(ChainSource(chain, reading.code, "" if reading.is_file else chain.name))
+        result = reading.result
+        if isinstance(result, bg.Calibration):
+            if not reading.is_restored:
+                self._reset(result.mode)
+            self._use(ChainSource(result.chain, f"{reading.code}.chain", saved=result))
+        else:
+            self._use(ChainSource(result, reading.code, "" if reading.is_file else result.name))
+
+
+@functools.lru_cache(maxsize=32)
+def synthetic_calibration(**settings: Any) -> bg.Calibration:
+    """Shared between visitors, so that the page opens with its figures drawn."""
+    return bg.calibrate(ChainSource.synthetic().chain, **settings)

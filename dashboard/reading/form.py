@@ -23,7 +23,7 @@ from ..components import (
 )
 from ..components.layout import controls_grid, stack
 from ..components.task import Progress
-from ..keywords import Format, in_page_words
+from ..keywords import Format, Keyword, in_page_words
 from ..web.part import tag
 from . import worker
 
@@ -37,6 +37,7 @@ class Reading:
     code: str  # a Python expression that gives it
     is_new: bool  # rather than the same source, read in another way
     is_file: bool
+    is_restored: bool  # after a reload, which brings back the page's settings too
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +81,16 @@ class Reader(Interactive):
             lambda: self._in_use and self._in_use[0] is not self._origin and not self.task.running,
             Button("Back to the file in use", self.go_back),
         )
-        form = When(lambda: self._origin, stack(back, self.details, self.details.body))
+        details = When(self._keywords, self.details, self.details.body)
+        form = When(lambda: self._origin, stack(back, details))
         super().__init__(self.paste.body, self.task, form)
 
     def read(self, file: File) -> None:
-        load = partial(worker.read, self._kind.function, file.content, file.name)
-        self._begin(_Origin(file.name, self._kind.function, load, (*self._kind.keywords,), file))
+        function, keywords, saved = self._kind.function, (*self._kind.keywords,), self._kind.saved
+        if saved and f'"bgamma-{saved}"'.encode() in file.content[:200]:
+            function, keywords = f"load_{saved}", ()
+        load = partial(worker.read, function, file.content, file.name)
+        self._begin(_Origin(file.name, function, load, keywords, file))
 
     def download(self, function: Callable[..., Any], ticker: str, keywords: Iterable[str]) -> None:
         """Use one of the library's downloads in place of a file, with these ``keywords``."""
@@ -108,8 +113,7 @@ class Reader(Interactive):
 
     def in_page_words(self, notes: Iterable[str]) -> list[str]:
         """A result's notes, which name this form's controls wherever the form is on screen."""
-        keywords = self._kind.keywords if self._origin else {}
-        return [in_page_words(note, keywords, optional=True) for note in notes]
+        return [in_page_words(note, self._keywords(), optional=True) for note in notes]
 
     # The browser keeps the file in use. After a reload it is asked for that file again.
 
@@ -178,11 +182,12 @@ class Reader(Interactive):
         )
 
     def _succeeded(self, origin: _Origin, code: str, result: Any) -> None:
-        self._decisions, self._at_fault = self._kind.decisions(result), ()
+        self._decisions = self._kind.decisions(result) if origin.keywords else {}
+        self._at_fault = ()
         self._offers |= self._kind.offers(result)
         self._show_preview(getattr(getattr(result, "layout", None), "preview", None))
         is_new = self._in_use is None or self._in_use[0] is not origin
-        self._use(Reading(result, code, is_new, origin.file is not None))
+        self._use(Reading(result, code, is_new, origin.file is not None, self._wanted is not None))
         self._in_use, self.paste.is_open = (origin, dict(self._texts)), False
         self._restored(True)
         if origin.file and len(origin.file.content) > MAX_KEPT:
@@ -192,7 +197,7 @@ class Reader(Interactive):
             )
 
     def _failed(self, origin: _Origin, error: ValueError) -> None:
-        offered = {name: self._kind.keywords[name] for name in origin.keywords}
+        offered = self._keywords()
         self._at_fault = tuple(name for name in getattr(error, "options", ()) if name in offered)
         text = in_page_words(str(error), offered)
         if self._at_fault:
@@ -222,12 +227,17 @@ class Reader(Interactive):
             cells = preview.iloc[:, :30].rename(columns=lambda position: f"Column {position + 1}")
             self.preview.show(cells.rename_axis("Line").reset_index())
 
+    def _keywords(self) -> dict[str, Keyword]:
+        """Those that the source on the form takes."""
+        names = self._origin.keywords if self._origin else ()
+        return {name: self._kind.keywords[name] for name in names}
+
     def _choices(self, name: str) -> dict[str, Any]:
         return {**self._kind.keywords[name].choices, **self._offers.get(name, {})}
 
     def _is_offered(self, name: str) -> bool:
         has_input = self._kind.keywords[name].parse or self._choices(name) or self._texts.get(name)
-        return bool(self._origin and name in self._origin.keywords and has_input)
+        return bool(name in self._keywords() and has_input)
 
     def _look(self, name: str) -> Look:
         keyword, decision = self._kind.keywords[name], self._decisions.get(name)

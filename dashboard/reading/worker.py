@@ -3,6 +3,7 @@
 Run as a script, this file is that process. It imports nothing of the dashboard, to start quickly.
 """
 
+import inspect
 import io
 import os
 import pickle
@@ -42,8 +43,9 @@ def _read_here(
 
     file = io.BytesIO(content)
     file.name = name  # only a label, which may say "par" or "zero"
-    reports = {} if function == "read_curve" else {"progress": progress}
-    return getattr(bg, function)(file, **options, **reports)
+    reader = getattr(bg, function)
+    reports = {"progress": progress} if "progress" in inspect.signature(reader).parameters else {}
+    return reader(file, **options, **reports)
 
 
 def _read_apart(request: tuple[Any, ...], progress: Progress) -> Any:

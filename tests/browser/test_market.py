@@ -29,3 +29,11 @@ def test_an_uploaded_chain_replaces_the_synthetic_one(visit):
     saved = bg.load_calibration(download.value.path())
     assert (saved.mode, saved.chain.spot) == ("additive", 4000)
     visitor.until(lambda: "mode=additive" in visitor.page.url)
+
+    visitor.click("Synthetic")
+    visitor.choose("Model", "Each expiry by itself")
+    visitor.upload("saved.json", saved.to_json().encode())
+    visitor.sees("A saved calibration")
+    visitor.until(lambda: "mode=additive" in visitor.page.url)
+    visitor.page.reload()
+    visitor.sees("A saved calibration")

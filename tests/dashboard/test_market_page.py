@@ -113,6 +113,23 @@ def test_arbitrage_is_reported_and_the_additive_surface_removes_it(page):
     assert saved.mode == "additive" and saved.laws == page.calibration.laws
 
 
+def test_a_saved_calibration_opens_as_it_was_until_a_setting_changes(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved = bg.calibrate(CHAIN, "surface", moneyness=0.1)
+    saved.save("saved.json")
+    page = MarketPage(min_price=0.5)
+    page.loader.reader.read(File("saved.json", saved.to_json().encode()))
+    assert page.mode == "surface" and "A saved calibration" in page.warning.text
+    assert page.calibration.laws == saved.laws and len(page.calibration.quotes) == len(saved.quotes)
+    assert "How it was read" not in page.root.html
+    run_script(page, capsys)
+    assert page.change(moneyness=15.0) and not page.warning.text
+    assert len(page.calibration.quotes) > len(saved.quotes)
+    run_script(page, capsys)
+    page.loader.reader.read(File("cut.json", saved.to_json().encode()[:500]))
+    assert "not a saved calibration" in page.loader.reader.task.message.text
+
+
 @pytest.mark.parametrize("mode", ["sato", "lambda"])
 def test_other_pages_get_the_calibration_and_code_that_stands_alone(page, mode):
     assert page.change(mode=mode, expiry=2)
