@@ -9,21 +9,27 @@ TRUTH = pd.Series(
     {"mu": 4e-4, "omega": 3e-6, "alpha": 0.03, "gamma": 0.1, "beta": 0.89}
     | {"alpha_plus": 4.0, "alpha_minus": 2.0}
 )
-_FACTOR = (1 / 4 + 1 / 2) ** 0.5
-SHOCKS = bg.BilateralGamma(
-    alpha_plus=4, lambda_plus=4 * _FACTOR, alpha_minus=2, lambda_minus=2 * _FACTOR
-)
 
 
-def clustered_returns(n, series, rng):
+def standardised(up, down):
+    factor = (1 / up + 1 / down) ** 0.5
+    return bg.BilateralGamma(
+        alpha_plus=up, lambda_plus=up * factor, alpha_minus=down, lambda_minus=down * factor
+    )
+
+
+SHOCKS = standardised(4, 2)
+
+
+def clustered_returns(n, series, rng, shocks=SHOCKS):
     """The returns and their true deviations, with a row per series."""
     mu, omega, alpha, gamma, beta = TRUTH.iloc[:5]
-    shocks, deviations = SHOCKS.rvs((n, series), rng=rng), np.empty((n, series))
+    draws, deviations = shocks.rvs((n, series), rng=rng), np.empty((n, series))
     variance = np.full(series, 1e-4)
-    for t, shock in enumerate(shocks):
+    for t, shock in enumerate(draws):
         deviations[t] = np.sqrt(variance)
         variance = omega + variance * (beta + np.where(shock < 0, alpha + gamma, alpha) * shock**2)
-    return (mu + deviations * shocks).T, deviations.T
+    return (mu + deviations * draws).T, deviations.T
 
 
 def rejection_rates(n, level, runs, rng, *, spoil=lambda at_risk, shortfall: (at_risk, shortfall)):

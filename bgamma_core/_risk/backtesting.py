@@ -10,6 +10,7 @@ from .._util.checks import Array, whole
 from .._util.display import Summarised, Summary, summarise
 from .._util.progress import Progress, stage
 from .._util.slips import level_slips, sentences, tail_probability
+from .._util.wording import count
 from .verdicts import coverage_tests, dynamic_quantile_test, quantile_losses, shortfall_test
 from .windows import Windows
 
@@ -131,9 +132,8 @@ class Backtest(Summarised):
     def _summary(self) -> Summary:
         title = f"Backtest of the {100 * self.level:g}% value at risk at horizon {self.horizon}"
         n = len(self.returns)
-        facts = [
-            f"{n:,} forecasts; {n * (1 - self.level):.4g} exceedances expected; tests as p-values"
-        ]
+        expected = f"{n * (1 - self.level):.4g} exceedances expected"
+        facts = [f"{count(n, 'forecast')}; {expected}; tests as p-values"]
         table = self.table[list(_PRINTED)]
         for name in table.filter(like="pvalue"):
             table[name] = table[name].map("{:.3f}".format, na_action="ignore")

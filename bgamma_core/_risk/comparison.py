@@ -20,7 +20,7 @@ from .._util.progress import Progress, stage
 from .._util.slips import raise_warnings, sentences, tail_probability
 from .._util.wording import count, quote
 from .._volatility.estimate import MIN_GARCH_RETURNS
-from .._volatility.shocks import is_spiked
+from .._volatility.shocks import is_at_sum
 from .backtesting import Backtest, block_returns, run_backtest
 from .own_forecasts import aligned, aligned_shortfalls, forecast_slips
 from .tail import METHODS
@@ -120,7 +120,7 @@ def backtest(
     if own.shape[1]:
         ends = starts + horizon - 1
         result = _with_own(result, own.iloc[ends], own_shortfalls.iloc[ends])
-        doubts += forecast_slips(result.returns.to_numpy(), result.forecasts[own.columns], tail)
+        doubts += forecast_slips(kept.to_numpy(), own, own_shortfalls, tail, horizon)
         if n_missing := len(starts) - len(result.returns):
             notes.append(f"Left out {count(n_missing, 'block')} without a forecast of yours.")
     raise_warnings(doubts)
@@ -199,7 +199,7 @@ def _window_notes(windows: Windows) -> Iterator[str]:
         if stuck := sum(not models[method].converged for models in fitted):
             yield f"{method} did not converge in {stuck:,} of {total}, and used its best point."
         ours = [models[method] for models in fitted if models[method].shocks == "bilateral Gamma"]
-        if spiked := sum(is_spiked(model.shapes) for model in ours):
+        if spiked := sum(is_at_sum(model.shapes) for model in ours):
             yield f"In {spiked:,} of {total}, the shocks were more peaked than {method} allows."
 
 

@@ -1,5 +1,6 @@
 """A user's own forecasts: matched to the returns, and checked for the usual slips."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,8 +13,9 @@ from .._util.slips import Doubts
 from .._util.wording import quote
 
 _UNNAMED = "Your forecasts"
-_WRONG_SCALE = 20  # times the sample's own value at risk, or that part of it
+_WRONG_SCALE = 10  # times the sample's own value at risk, or that part of it; √252 is 16
 _FORESIGHT = 0.5  # a correlation with a return's size that no forecast made before it reaches
+_MOST_LEAD = 2  # periods after a block, as a shift in the wrong direction brings them in
 _FEWEST_TO_JUDGE = 50
 
 
@@ -45,48 +47,80 @@ def aligned_shortfalls(given: Any, forecasts: pd.DataFrame) -> pd.DataFrame:
     return shortfalls.reindex(columns=forecasts.columns)
 
 
-def forecast_slips(returns: Array, forecasts: pd.DataFrame, tail: float) -> Doubts:
-    usual = -np.quantile(returns, tail)
-    # Near the median a value at risk may have any sign and size.
-    is_judged = len(returns) >= _FEWEST_TO_JUDGE and usual > returns.std() / 2
+def forecast_slips(
+    returns: Array, forecasts: pd.DataFrame, shortfalls: pd.DataFrame, tail: float, horizon: int
+) -> Doubts:
+    """Of forecasts that have a row for each of the returns."""
     doubts = []
-    for method, column in forecasts.items() if is_judged else ():
-        ratio, subject = column.median() / usual, f"The forecasts of {quote(method)}"
-        if ratio < 0:
-            reason = "sign"
-            finding = "are mostly negative. A value at risk is a loss, as a positive number."
-        elif not 1 / _WRONG_SCALE < ratio < _WRONG_SCALE:
-            reason = "forecast_scale"
-            finding = (
-                f"are {ratio:.3g} times the sample's own value at risk. They must be in the "
-                "returns' units: fractions, not per cent or money."
-            )
-        elif _knows_its_return(returns, column.to_numpy()):
-            reason = "look_ahead"
-            finding = (
-                "move with the very returns that they forecast. Label each by the period that it "
-                "is for, not the one in which it was made: .shift(1) may be missing."
-            )
-        else:
-            continue
-        doubts.append(InputWarning(f"{subject} {finding}", reason, "forecasts"))
+    for method, column in forecasts.items():
+        at_risk, shortfall = column.to_numpy(), shortfalls[method].to_numpy()
+        slip = _wrong_size(returns, at_risk, shortfall, tail, horizon)
+        if slip := slip or _foresight(returns, at_risk, horizon):
+            finding, reason = slip
+            message = f"The forecasts of {quote(method)} {finding}"
+            doubts.append(InputWarning(message, reason, "forecasts"))
     return doubts
 
 
-def _knows_its_return(returns: Array, forecasts: Array) -> bool:
-    changes, sizes = np.diff(forecasts), np.abs(returns[1:])
-    is_varied = np.count_nonzero(changes) >= _FEWEST_TO_JUDGE and changes.std() and sizes.std()
-    return bool(is_varied and np.corrcoef(changes, sizes)[0, 1] > _FORESIGHT)
+def _wrong_size(
+    returns: Array, at_risk: Array, shortfall: Array, tail: float, horizon: int
+) -> tuple[str, str] | None:
+    given = np.flatnonzero(~np.isnan(at_risk))
+    span = returns[given[0] : given[-1] + 1]  # the forecasts' own years, if those are enough
+    span = span if len(span) >= _FEWEST_TO_JUDGE else returns
+    usual = -np.quantile(span, tail)
+    if usual <= span.std() / 2:  # near the median a value at risk may have any sign and size
+        return None
+    typical = np.median(at_risk[given])
+    ratio = typical / (usual * math.sqrt(horizon))
+    units = "They must be in the returns' units, not per cent or money, and for the horizon."
+    if ratio < 0:
+        return "are mostly negative. A value at risk is a loss, as a positive number.", "sign"
+    if not 1 / _WRONG_SCALE < ratio < _WRONG_SCALE:
+        return f"are {ratio:.3g} times the sample's own value at risk. {units}", "forecast_scale"
+    if np.mean(shortfall > _WRONG_SCALE * at_risk) > np.mean(~np.isnan(shortfall)) / 2:
+        return f"have shortfalls over {_WRONG_SCALE} times as large. {units}", "forecast_scale"
+    return None
+
+
+def _foresight(returns: Array, at_risk: Array, horizon: int) -> tuple[str, str] | None:
+    """A forecast changes with the last return that it knows, which must precede its block."""
+    given = np.flatnonzero(~np.isnan(at_risk))
+    changes = np.diff(at_risk[given])
+    if np.count_nonzero(changes) < _FEWEST_TO_JUDGE:
+        return None
+    # Ranks, since two crashes in a row would look like foresight.
+    changes = pd.Series(changes, given[1:]).rank()
+    news = pd.DataFrame({"size": np.abs(returns), "loss": np.maximum(-returns, 0)}).rank()
+    for lag in range(-_MOST_LEAD, horizon):
+        with np.errstate(all="ignore"):  # what is constant has no correlation
+            is_known = (news.shift(lag).corrwith(changes) > _FORESIGHT).any()
+        if is_known:
+            finding = (
+                "move with returns that were not yet known. Label each by the last period that it "
+                f"is for, not the one in which it was made: .shift({horizon - lag}) may be missing."
+            )
+            return finding, "look_ahead"
+    return None
+
+
+def _is_count(index: pd.Index) -> bool:
+    return index.equals(pd.RangeIndex(len(index)))
 
 
 def _column(name: str, values: Any, index: pd.Index) -> Array:
     if isinstance(values, pd.Series) and not values.index.equals(index):
+        if len(values) < len(index) and _is_count(values.index) and _is_count(index):
+            raise DataError(
+                f"{name} has {len(values):,} values for {len(index):,} returns, and no labels that "
+                "say for which. Give a value for each, with NaN where there is no forecast."
+            )
         if not (values.index.is_unique and index.is_unique):
             raise DataError(f"{name} cannot be matched to the returns, since labels repeat.")
-        if not index.isin(values.index).any():
+        if len(values) and not index.isin(values.index).any():
             raise DataError(
-                f"{name} shares no label with the returns, which run from {index[0]} to "
-                f"{index[-1]}. Index it like them, or pass an array with a value for each."
+                f"{name} shares no label with the returns: it starts at {values.index[0]!r}, and "
+                f"they at {index[0]!r}. Index it like them, or pass an array with a value for each."
             )
         values = values.reindex(index)
     if np.ma.isMaskedArray(values):

@@ -21,6 +21,7 @@ from .._util.labels import elementwise
 from .._util.slips import raise_warnings, tail_probability
 from .._volatility.result import GarchFit, next_tail_measures
 from .._volatility.shocks import partial_moment
+from .._volatility.simulation import tail_measures
 
 METHODS = ("Bilateral Gamma", "Normal", "Historical")
 
@@ -148,28 +149,18 @@ def normal_shortfall(values: Array, tail: Any, horizon: int) -> Any:
     return -values.mean() * horizon + values.std() * math.sqrt(horizon) * density / tail
 
 
-def overlapping_losses(values: Array, horizon: int) -> Array:
-    """The loss over every run of ``horizon`` returns, largest first."""
+def overlapping_sums(values: Array, horizon: int) -> Array:
+    """The return over every run of ``horizon`` periods."""
     totals = np.r_[0, values.cumsum()]
-    return -np.sort(values if horizon == 1 else totals[horizon:] - totals[:-horizon])
+    return values if horizon == 1 else totals[horizon:] - totals[:-horizon]
 
 
-def tail_count(size: int, tail: Any) -> Any:
-    """How many of ``size`` losses make up the tail, free of the rounding in 1 − 0.99."""
-    return np.round(size * tail, 9)
-
-
-def _historical(values: Array, tails: Array, horizon: int) -> tuple[Array, Array]:
-    """The quantile and the tail mean of the empirical law."""
-    losses = overlapping_losses(values, horizon)
-    counts = tail_count(len(losses), tails)
-    at_risk, shortfall = np.full((2, len(tails)), np.nan)
-    reached = counts >= 1
-    last = np.ceil(counts[reached]).astype(int) - 1
-    at_risk[reached] = losses[last]
-    excess = losses.cumsum()[last] - (last + 1) * losses[last]
-    shortfall[reached] = losses[last] + excess / counts[reached]
-    return at_risk, shortfall
+def _historical(values: Array, tails: Array, horizon: int) -> Array:
+    """The quantiles and the tail means of the empirical law, where the tail holds an outcome."""
+    sums, found = overlapping_sums(values, horizon), np.full((len(tails), 2), np.nan)
+    for i in np.flatnonzero(np.round(len(sums) * tails, 9) >= 1):
+        found[i] = tail_measures(sums, tails[i])
+    return found.T
 
 
 def _garch_measures(
@@ -182,6 +173,9 @@ def _garch_measures(
             "longer ones, with their errors."
         )
     interest = finite_array("rate", 0.0 if rate is None else rate)
+    if rate is not None:
+        surprises = pd.Series(garch.residuals * garch.volatility)
+        raise_warnings(rate_slips(surprises.std(), surprises.kurt(), 1, rate=interest))
     return [each.reshape(tail.shape) - interest for each in next_tail_measures(garch, tail.ravel())]
 
 

@@ -58,6 +58,7 @@ def shortfall_test(losses: Array, shortfalls: Array) -> dict[str, float]:
     This is McNeil and Frey's one-sided bootstrap, of the t statistic of loss over forecast.
     """
     mean = pvalue = math.nan
+    losses, shortfalls = (each[~np.isnan(shortfalls)] for each in (losses, shortfalls))
     if len(losses) and (shortfalls > 0).all():
         ratios = losses / shortfalls
         mean = ratios.mean()

@@ -18,7 +18,7 @@ from .._volatility.estimate import garch_sample
 from .._volatility.recursion import Recursion
 from .._volatility.shocks import partial_moment, standardised
 from .._volatility.simulation import tail_measures
-from .tail import METHODS, normal_shortfall, normal_value_at_risk, overlapping_losses
+from .tail import METHODS, normal_shortfall, normal_value_at_risk, overlapping_sums
 
 # Each method, and the law of shocks by which its recursion is fitted.
 GARCH_METHODS = {
@@ -36,14 +36,14 @@ class GarchWindow(NamedTuple):
     shocks: str
     recursion: Recursion
     shapes: Array
-    first_variance: float
+    backcast: float
     converged: bool
 
     def forecasts(
         self, values: Array, starts: np.ndarray, window: int, tail: float, horizon: int, seed: Any
     ) -> Array:
         """The two measures of the blocks at ``starts`` of values that begin with the window."""
-        variances = self.recursion.variances(values, self.first_variance)
+        variances = self.recursion.variances(values, self.backcast)
         residuals = (values[:window] - self.recursion.mu) / np.sqrt(variances[:window])
         if horizon == 1:
             unit = np.array(self._unit_measures(residuals, tail))
@@ -104,8 +104,8 @@ def fit_garch_window(
         sample, observations = garch_sample(values, zeros, resolution)
         for method in methods:
             shocks = GARCH_METHODS[method]
-            recursion, shapes, first, _, converged = maximise(observations, sample.scale, shocks)
-            models[method] = GarchWindow(shocks, recursion, shapes, first, converged)
+            recursion, shapes, backcast, _, converged = maximise(observations, sample.scale, shocks)
+            models[method] = GarchWindow(shocks, recursion, shapes, backcast, converged)
     except DataError as error:
         return str(error)
     return models
@@ -169,9 +169,7 @@ class Windows:
         if method == "Normal":
             measures = normal_value_at_risk, normal_shortfall
             return np.array([[each(past, tail, horizon) for each in measures] for past in windows])
-        return np.array(
-            [tail_measures(-overlapping_losses(past, horizon), tail) for past in windows]
-        )
+        return np.array([tail_measures(overlapping_sums(past, horizon), tail) for past in windows])
 
 
 def nothing_left(window: int, horizon: int, n: int) -> DataError:

@@ -1,4 +1,4 @@
-"""GARCH with bilateral Gamma shocks. Only ``distribution`` and ``search`` import ``arch``."""
+"""GARCH with bilateral Gamma shocks. Only ``distribution``, ``climb`` and ``search`` load arch."""
 
 from .estimate import arch_distribution, fit_garch
 from .result import GarchFit

@@ -16,14 +16,18 @@ from .._util.checks import Array
 from .._util.errors import DataError
 from .._util.slips import raise_warnings, sentences
 from .._util.wording import count
-from .information import covariance
+from .likelihood import Likelihood
 from .recursion import Recursion
 from .result import GarchFit
-from .shocks import LEAST_SHAPE_SUM, SHAPE_LIMITS, is_spiked, partial_moment, standardised
+from .shocks import LEAST_SHAPE_SUM, SHAPE_LIMITS, is_at_sum, partial_moment, standardised
 
 MIN_GARCH_RETURNS = 100
 _AMPLE_RETURNS = 500
 _NAMES = [*Recursion._fields, "alpha_plus", "alpha_minus"]
+_LIFETIMES = (
+    5  # of a change in variance, which a sample must span to show where the variance settles
+)
+_HUGE_SHOCK, _HUGE_SHARE = 10.0, 0.05  # in deviations, and of the sum of all the shocks' squares
 _NEGLIGIBLE = 1e-4  # a weight in the recursion, or a relative distance from a limit
 # The variances of returns beyond these sizes would leave the range of floats.
 _SCALE_LIMITS = (1e-100, 1e100)
@@ -55,8 +59,8 @@ def fit_garch(
         search that did not converge.
 
     Raises:
-        DataError: As in ``fit``; or there are under 100 non-zero returns, their dates are out of
-            order, or every search failed.
+        DataError: As in ``fit``; or there are under 100 non-zero returns, or their dates are out
+            of order.
 
     Warns:
         InputWarning: The returns seem to be in per cent, or many are tied.
@@ -72,7 +76,7 @@ def fit_garch(
     from .search import maximise  # loads arch, which takes a second
 
     scale = sample.scale
-    recursion, shapes, first, loglik, converged = maximise(
+    recursion, shapes, backcast, loglik, converged = maximise(
         values, scale, "bilateral Gamma", bool(asymmetric)
     )
     law = standardised(*shapes.tolist())
@@ -83,23 +87,25 @@ def fit_garch(
 
     free = np.r_[True, np.full(4, reaction > _NEGLIGIBLE), ~_at_limit(shapes)]
     free[_NAMES.index("gamma")] &= bool(asymmetric)
-    spread = np.full((7, 7), np.nan)
+    units, spread = np.array([scale, scale**2, 1, 1, 1]), np.full((7, 7), np.nan)
     if converged:
-        unit_free = recursion.scaled(1 / scale)
-        spread = covariance(values / scale, unit_free, first / scale**2, shapes, free)
-    errors = np.sqrt(spread.diagonal()) * np.r_[scale, scale**2, np.ones(5)]
+        likelihood = Likelihood(values / scale, backcast / scale**2, arch_distribution())
+        spread = likelihood.covariance(np.r_[recursion / units, np.log(shapes)], free)
+    errors = np.sqrt(spread.diagonal()) * np.r_[units, shapes]
     slopes = np.array([[0, 0, 1, downside, beta, 0, 0] for beta in (0, 1)])
     margins = 2 * np.sqrt(np.diag(slopes @ np.nan_to_num(spread) @ slopes.T))
     reacts = reaction > max(margins[0], _NEGLIGIBLE)
-    reverts = converged and 1 - persistence > max(margins[1], 1 / sample.n)
+    reverts = converged and 1 - persistence > max(margins[1], _LIFETIMES / sample.n)
 
-    deviations = np.sqrt(recursion.variances(values, first))
+    deviations = np.sqrt(recursion.variances(values, backcast))
     rows = sample.kept if zeros == "drop" else slice(None)
+    residuals = source.labelled((values - recursion.mu) / deviations[:-1], rows)
     fitted = _NAMES if asymmetric else [name for name in _NAMES if name != "gamma"]
     notes = [
         *_sample_notes(sample),
         *(_variance_notes(persistence, reacts, reverts) if converged else [_UNCONVERGED]),
         *_shape_notes(shapes),
+        *_shock_notes(residuals),
         *([_SINGULAR] if converged and np.isnan(errors).all() else []),
     ]
     if sample.censored:
@@ -112,7 +118,7 @@ def fit_garch(
         loglik=loglik,
         shock_law=law_of(law),
         volatility=source.labelled(deviations[:-1], rows),
-        residuals=source.labelled((values - recursion.mu) / deviations[:-1], rows),
+        residuals=residuals,
         next_volatility=float(deviations[-1]),
         persistence=persistence,
         long_run_volatility=math.sqrt(recursion.omega / (1 - persistence)) if reverts else math.nan,
@@ -167,15 +173,15 @@ def garch_sample(
 
 
 _UNCONVERGED = (
-    "The search did not converge from any of its starts. This is the best point found, and it has "
-    "no standard errors. A few huge returns, or many tied ones, are the usual cause."
+    "The search did not converge. This is the best point found, and it has no standard "
+    "errors. A few huge returns, or many tied ones, are the usual cause."
 )
 _SINGULAR = "The returns do not tell the parameters apart, so there are no standard errors."
 
 
 def _at_limit(shapes: Array) -> Any:
     is_near = np.isclose(shapes[:, None], SHAPE_LIMITS, rtol=_NEGLIGIBLE)
-    return is_near.any(axis=1) | is_spiked(shapes)
+    return is_near.any(axis=1) | is_at_sum(shapes)
 
 
 def _sample_notes(sample: Sample) -> Iterator[str]:
@@ -205,8 +211,17 @@ def _variance_notes(persistence: float, reacts: bool, reverts: bool) -> Iterator
         )
 
 
+def _shock_notes(residuals: Any) -> Iterator[str]:
+    largest = np.abs(residuals).max()
+    if largest > _HUGE_SHOCK and largest**2 > _HUGE_SHARE * np.sum(residuals**2):
+        yield (
+            f"The largest of the residuals is {largest:.0f} deviations, and so weighs heavily on "
+            "the estimates. Check that it is no wrong price or unadjusted split."
+        )
+
+
 def _shape_notes(shapes: Array) -> Iterator[str]:
-    if is_spiked(shapes):
+    if is_at_sum(shapes):
         yield (
             f"The shapes add up to {LEAST_SHAPE_SUM}, the least allowed, and so have no standard "
             "errors. The shocks are more peaked than the model can be, as tied returns make them."

@@ -1,6 +1,5 @@
 """The GJR-GARCH(1,1) equation, which carries the variance from one return to the next."""
 
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +8,10 @@ from .._util.checks import Array
 
 
 class Recursion(NamedTuple):
-    """σ²ₜ₊₁ = omega + (alpha + gamma · [εₜ < 0]) ε²ₜ + beta σ²ₜ, where εₜ = rₜ − mu."""
+    """σ²ₜ₊₁ = omega + (alpha + gamma · [εₜ < 0]) ε²ₜ + beta σ²ₜ, where εₜ = rₜ − mu.
+
+    As in ``arch``, a ``backcast`` stands for both σ² and ε² before the first return.
+    """
 
     mu: float
     omega: float
@@ -17,21 +19,29 @@ class Recursion(NamedTuple):
     gamma: float
     beta: float
 
-    def variances(self, returns: Array, first: float) -> Array:
+    def variances(self, returns: Array, backcast: float) -> Array:
         """That of each return, known before it, and then that of the one to come."""
-        news = self._news(returns - self.mu).tolist()
-        return np.array(
-            list(accumulate(news, lambda old, new: new + self.beta * old, initial=first))
-        )
+        first = self.omega + (self.alpha + self.gamma / 2 + self.beta) * backcast
+        return self._fading_sums(np.append(first, self._news(returns - self.mu)))
+
+    def slopes(self, returns: Array, backcast: float, variances: Array) -> Array:
+        """Of the returns' own ``variances`` in each of the five parameters, a row each."""
+        surprises = returns[:-1] - self.mu
+        squares, is_loss = surprises**2, surprises < 0
+        by_mean = -2 * (self.alpha + self.gamma * is_loss) * surprises
+        later = [by_mean, np.ones(len(squares)), squares, is_loss * squares, variances[:-1]]
+        first = [0, 1, backcast, backcast / 2, backcast]
+        return self._fading_sums(np.c_[first, np.array(later)])
 
     def step(self, variance: Any, shocks: Array) -> tuple[Array, Array]:
         """The returns that these standardised shocks make, and the variances that follow."""
         surprises = np.sqrt(variance) * shocks
         return self.mu + surprises, self._news(surprises) + self.beta * variance
 
-    def scaled(self, factor: float) -> "Recursion":
-        """That of the returns times this factor."""
-        return self._replace(mu=self.mu * factor, omega=self.omega * factor**2)
-
     def _news(self, surprises: Array) -> Array:
         return self.omega + (self.alpha + self.gamma * (surprises < 0)) * surprises**2
+
+    def _fading_sums(self, terms: Array) -> Array:
+        from scipy import signal  # slow to import
+
+        return signal.lfilter([1.0], [1.0, -self.beta], terms)

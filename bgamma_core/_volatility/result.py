@@ -42,7 +42,7 @@ class GarchFit(Summarised):
         persistence: alpha + beta + gamma · E[Z²; Z < 0], the share of a change in the variance
             that is expected to outlast an observation.
         long_run_volatility: √(omega / (1 − persistence)); NaN unless the persistence lies two
-            standard errors below 1.
+            standard errors below 1, and the sample is long enough for a change to fade.
         n, n_zeros, kept_share, periods_per_year, converged, name, notes, warnings: As in ``Fit``.
     """
 

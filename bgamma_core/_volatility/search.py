@@ -1,25 +1,36 @@
-"""Maximum likelihood by ``arch``, made independent of scale and checked for false convergence."""
+"""Maximum likelihood for GJR-GARCH: where to start, and how to get across the cusps.
 
+The search of ``arch`` itself takes differences in the mean. Bilateral Gamma shapes that add up to
+less than 2 give the likelihood a cusp at every return, where those send it anywhere. At a fixed
+mean the likelihood is smooth, and the best mean is then one of the returns.
+"""
+
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from arch.univariate import GARCH, ConstantMean, Normal, StudentsT
-from scipy import optimize
+from arch.univariate import GARCH, Normal, StudentsT
 
 from .._util.checks import Array
-from .._util.errors import DataError
-from .distribution import LEAST_SHAPE_SUM, StandardizedBilateralGamma
+from .climb import GAIN, climb, slsqp
+from .distribution import StandardizedBilateralGamma
+from .likelihood import Likelihood
 from .recursion import Recursion
+from .shocks import LEAST_SHAPE_SUM, is_at_sum
 
 _SHOCKS: dict[str, Any] = {
     "bilateral Gamma": StandardizedBilateralGamma,
     "Student t": StudentsT,
     "Normal": Normal,
 }
-# Omega, alpha and beta of a persistent and of a short-lived variance, each 1 in the long run.
-_SPARE_STARTS = ((0.02, 0.06, 0.92), (0.4, 0.1, 0.5))
-_MAX_ITERATIONS = 200
-_MAX_EVALUATIONS = 600  # without gradients: about as long as the searches that failed
+# Omega, alpha, gamma and beta. With little clustering or a few huge returns, a variance that hardly
+# fades and one that fades at once can each have a maximum of its own.
+_START, _OTHER_STARTS = (0.04, 0.08, 0, 0.88), ((0.002, 0.003, 0, 0.995), (0.7, 0.2, 0, 0.1))
+_SMOOTH_SUM = 2.2  # of the shapes: from here on the density has a slope at zero
+_MAX_ROUNDS = 20
+_ROUGHLY = 6  # iterations, which are enough to rank some starts
+_FAR_MOVES = np.array([-4, -1.5, 0, 1.5, 4])  # in √n ranks, of which the median's error is ½
+_NEAR_MOVES = 30  # on each side
 
 
 class Optimum(NamedTuple):
@@ -27,78 +38,70 @@ class Optimum(NamedTuple):
 
     recursion: Recursion
     shapes: Array  # the parameters of the shocks' law
-    first_variance: float
+    backcast: float
     loglik: float
     converged: bool
 
 
 def maximise(returns: Array, scale: float, shocks: str, asymmetric: bool = True) -> Optimum:
-    """``scale`` is the returns' deviation, since SLSQP's tolerances suit numbers near 1."""
-    x = returns / scale
-    model = ConstantMean(
-        x, volatility=GARCH(1, int(asymmetric), 1), distribution=_SHOCKS[shocks](), rescale=False
-    )
-    shapes = model.distribution.starting_values(x - x.mean())
-    starts = [
-        np.r_[x.mean(), omega, alpha, [0.0] * asymmetric, beta, shapes]
-        for omega, alpha, beta in _SPARE_STARTS
-    ]
-    # After a wild step SLSQP can report success at a point that is worse than a mere guess.
-    guess = max((model.fix(start) for start in starts), key=lambda each: each.loglikelihood)
-    floor = guess.loglikelihood
-    results = []
-    for start in (None, *starts):
-        if (result := _attempt(model, start)) is not None and result.loglikelihood >= floor:
-            results.append(result)
-            if result.convergence_flag == 0:
-                break
-    if results:
-        # A failed search may have left the constraints, so its higher likelihood means nothing.
-        best = max(results, key=lambda each: (each.convergence_flag == 0, each.loglikelihood))
-        converged = best.convergence_flag == 0
-    elif np.isfinite(floor):
-        best, converged = _without_gradients(model, guess.params.to_numpy()), False
-    else:
-        raise DataError(
-            "The search for a GARCH fit failed from every start. Look for a wrong price or an "
-            "unadjusted split among the returns."
-        )
-    values = best.params.to_numpy() if asymmetric else np.insert(best.params.to_numpy(), 3, 0.0)
-    mu, omega, alpha, gamma, beta = values[:5].tolist()
+    """``scale`` is the returns' deviation, by which they are divided for the search."""
+    x, distribution = returns / scale, _SHOCKS[shocks]()
+    likelihood = Likelihood(x, float(GARCH().backcast(x - x.mean())), distribution)
+    shapes = np.log(distribution.starting_values(x - x.mean()))
+    free = np.r_[True, True, True, asymmetric, True, np.full(len(shapes), True)]
+
+    def variance_from(start: tuple[float, ...], theta: Array) -> Array:
+        """That alone is quick to fit, since the shocks' density stays as it is."""
+        variance = np.isin(np.arange(len(free)), range(1, 5))
+        return climb(likelihood, np.r_[theta[0], start, theta[5:]], free & variance)[0]
+
+    theta = variance_from(_START, np.r_[x.mean(), _START, shapes])
+    theta, converged = _jointly(likelihood, theta, free)
+    other = max((variance_from(start, theta) for start in _OTHER_STARTS), key=likelihood.value)
+    if likelihood.value(other) > likelihood.value(theta) + GAIN:
+        theta, converged = _jointly(likelihood, other, free)
+
+    theta[2:5] = theta[2:5].round(10) + 0.0  # a weight at its limit is then 0, and not 1e-13 or −0
+    mu, omega, alpha, gamma, beta = theta[:5].tolist()
+    # A mean that is one of the returns must stay so to the last bit, since the cusp is that sharp.
+    mu = float(next(iter(returns[x == mu]), mu * scale))
     return Optimum(
-        # The constraint alpha + gamma ≥ 0 is met only to the solver's tolerance.
-        Recursion(mu, omega, alpha, max(gamma, -alpha), beta).scaled(scale),
-        values[5:],
-        float(best.conditional_volatility[0] * scale) ** 2,
-        float(best.loglikelihood - len(x) * np.log(scale)),
-        bool(converged),
+        Recursion(mu, omega * scale**2, alpha, gamma, beta),
+        np.exp(theta[5:]),
+        likelihood.backcast * scale**2,
+        likelihood.value(theta) - len(x) * float(np.log(scale)),
+        converged,
     )
 
 
-def _attempt(model: ConstantMean, start: Array | None) -> Any:
-    options = {"maxiter": _MAX_ITERATIONS}
-    with np.errstate(all="ignore"):  # trial steps may overflow
-        try:
-            return model.fit(disp="off", starting_values=start, show_warning=False, options=options)
-        except ValueError:  # a step to parameters that are not finite
-            return None
+def _jointly(likelihood: Likelihood, theta: Array, free: np.ndarray) -> tuple[Array, bool]:
+    if not isinstance(likelihood.distribution, StandardizedBilateralGamma):
+        return climb(likelihood, theta, free)
+    if not is_at_sum(np.exp(theta[5:]), _SMOOTH_SUM):
+        theta, converged = climb(likelihood, theta, free, _SMOOTH_SUM)
+        if not is_at_sum(np.exp(theta[5:]), _SMOOTH_SUM):
+            return theta, converged
+    return _among_cusps(likelihood, theta, free)
 
 
-def _without_gradients(model: ConstantMean, start: Array) -> Any:
-    """Very peaked shocks put a cusp at each return, where gradients send SLSQP anywhere."""
-    variance = slice(1, 1 + model.volatility.num_params)
-    parts = ((model.volatility, variance), (model.distribution, slice(variance.stop, None)))
-    limits = [(*part.constraints(), own) for part, own in parts]
+def _among_cusps(likelihood: Likelihood, theta: Array, free: np.ndarray) -> tuple[Array, bool]:
+    """Fit the rest at a fixed mean, and move the mean to a better return, until there is none."""
+    ordered, rest = np.sort(likelihood.returns), np.r_[False, free[1:]]
 
-    def loss(values: Array) -> float:
-        if values[1] <= 0 or any((rows @ values[own] < least).any() for rows, least, own in limits):
-            return np.inf
-        return float(np.nan_to_num(-model.fix(values).loglikelihood, nan=np.inf))
+    def moved(theta: Array, ranks: Array) -> Iterator[Array]:
+        means = ordered.take(ordered.searchsorted(theta[0]) + ranks.astype(int), mode="clip")
+        return (np.r_[mean, theta[1:]] for mean in np.unique(means))
 
-    if isinstance(model.distribution, StandardizedBilateralGamma):
-        # A simplex creeps only slowly to the edge where such shocks have their maximum.
-        peaked = np.r_[np.median(np.asarray(model.y)), start[1:-2], [LEAST_SHAPE_SUM / 2] * 2]
-        start = min(start, peaked, key=loss)
-    options = {"maxfev": _MAX_EVALUATIONS, "adaptive": True}
-    with np.errstate(all="ignore"):
-        return model.fix(optimize.minimize(loss, start, method="Nelder-Mead", options=options).x)
+    # The mean and the skew hold each other in place, so long moves must fit the rest again.
+    far = moved(theta, _FAR_MOVES * len(ordered) ** 0.5)
+    ends = (slsqp(likelihood, start, rest, LEAST_SHAPE_SUM, _ROUGHLY)[0] for start in far)
+    theta = max(theta, *ends, key=likelihood.value)
+    # Every one of the nearest returns, and ever fewer of those farther off.
+    reach = np.geomspace(1, len(ordered) / 4, _NEAR_MOVES) + np.arange(_NEAR_MOVES)
+    for _ in range(_MAX_ROUNDS):
+        theta, converged = climb(likelihood, theta, rest, LEAST_SHAPE_SUM)
+        best = max(theta, *moved(theta, np.r_[-reach, 0, reach]), key=likelihood.value)
+        if best is theta:
+            return theta, converged
+        theta = best
+    return theta, False

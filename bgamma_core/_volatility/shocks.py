@@ -14,7 +14,10 @@ from .._util.checks import Array
 SHAPE_LIMITS = (0.05, 1000.0)
 # Where α⁺ + α⁻ ≤ 1 the density has a pole, which a free mean would put on one of the returns.
 LEAST_SHAPE_SUM = 1.05
-_TABLE_RANGE = (-7.0, 2.0)  # of ln|z|; about one shock in a thousand lies outside
+_TABLE_RANGE = (
+    -11.0,
+    2.9,
+)  # of ln|z|: nearly every shock, since one outside costs as much as a thousand
 
 
 def standardised(alpha_plus: float, alpha_minus: float) -> Parameters:
@@ -22,9 +25,9 @@ def standardised(alpha_plus: float, alpha_minus: float) -> Parameters:
     return Parameters(alpha_plus, alpha_plus * factor, alpha_minus, alpha_minus * factor)
 
 
-def is_spiked(shapes: Array) -> bool:
+def is_at_sum(shapes: Array, least: float = LEAST_SHAPE_SUM) -> bool:
     """Whether a search ended at the least sum, to its own tolerance."""
-    return bool(shapes.sum() < LEAST_SHAPE_SUM + 1e-4)
+    return bool(shapes.sum() < least + 1e-4)
 
 
 def log_density(alpha_plus: float, alpha_minus: float, shocks: Array) -> Array:

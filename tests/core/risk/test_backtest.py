@@ -104,14 +104,39 @@ def test_own_arrays_run_beside_all_returns_and_gaps_are_left_out_for_all(dax):
 
 
 @pytest.mark.parametrize(
-    ("factor", "shift", "reason"),
-    [(-1, 1, "sign"), (100, 1, "forecast_scale"), (1, 0, "look_ahead")],
+    ("factor", "reason"),
+    [(-1, "sign"), (100, "forecast_scale"), (252**0.5, "forecast_scale")],
 )
-def test_slips_in_own_forecasts_are_named(dax, factor, shift, reason):
-    own = factor * 2.33 * dax.ewm(alpha=0.06).std().shift(shift)
+@pytest.mark.parametrize("length", [30, 360])
+def test_slips_in_own_forecasts_are_named(dax, factor, reason, length):
+    own = factor * 2.33 * dax.ewm(alpha=0.06).std().shift(1).iloc[-length:]
     with pytest.warns(bg.InputWarning) as caught:
         result = bg.backtest(dax, methods=[], forecasts=own)
     assert [each.message.reason for each in caught] == [reason] and len(result.warnings) == 1
+
+
+@pytest.mark.parametrize(("horizon", "shift"), [(1, 0), (1, -1), (10, 1), (10, 9)])
+@pytest.mark.parametrize("only_losses", [False, True])
+def test_foresight_is_named_with_the_shift_that_ends_it(dax, horizon, shift, only_losses):
+    squares = 2 * dax.clip(upper=0) ** 2 if only_losses else dax**2
+    own = 2.33 * np.sqrt(horizon * squares.ewm(alpha=0.06).mean())
+    with pytest.warns(bg.InputWarning, match=rf"shift\({horizon - shift}\) may be") as caught:
+        bg.backtest(dax, methods=[], horizon=horizon, forecasts=own.shift(shift))
+    assert [each.message.reason for each in caught] == ["look_ahead"]
+    assert not bg.backtest(dax, methods=[], horizon=horizon, forecasts=own.shift(horizon)).warnings
+
+
+def test_own_shortfalls_are_checked_for_scale_and_may_have_gaps(dax):
+    with pytest.warns(bg.InputWarning, match="shortfalls over 10 times"):
+        bg.backtest(dax, methods=[], forecasts=0.02, shortfalls=3.0)
+    later = dax[200:]
+    table = bg.backtest(dax, 0.95, methods=[], forecasts=0.02, shortfalls=0 * later + 0.03).table
+    assert table.shortfall_ratio.item() == pytest.approx(-later[later < -0.02].mean() / 0.03)
+
+
+def test_a_short_series_without_labels_is_not_put_at_the_start(dax):
+    with pytest.raises(bg.DataError, match="100 values for 360 returns"):
+        bg.backtest(dax.to_numpy(), methods=[], forecasts=pd.Series([0.03] * 100))
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,11 @@ import pickle
 import numpy as np
 import pytest
 from arch import arch_model
-from clustered import TRUTH, clustered_returns
-from scipy import integrate, stats
+from clustered import TRUTH, clustered_returns, standardised
+from scipy import integrate, optimize, stats
 
 import bgamma_core as bg
-from bgamma_core._volatility import search
+from bgamma_core._volatility import climb
 
 
 @pytest.fixture(scope="module")
@@ -128,14 +128,74 @@ def test_limits_are_explained():
     flat = bg.fit_garch(np.random.default_rng(1).uniform(-0.01, 0.01, 300))
     assert all(text in " ".join(flat.notes) for text in ("rough", "little clustering", "extreme"))
     spiked = bg.fit_garch(bg.PAPER_LAW.at(0.2).rvs(200, rng=1))
-    assert "least allowed" in spiked.notes[-1] and spiked.stderr.iloc[-2:].isna().all()
+    assert "least allowed" in " ".join(spiked.notes) and spiked.stderr.iloc[-2:].isna().all()
+    # Its variance merely drifts down, towards a level that the sample never shows.
+    assert spiked.params["alpha"] == 0 and np.isnan(spiked.long_run_volatility)
+
+
+def test_a_wrong_price_is_pointed_out(dax, garch):
+    split = dax.mask(dax.index == dax.index[400], -0.7)
+    assert "unadjusted split" in bg.fit_garch(split).notes[-1]
+    assert not any("split" in note for note in garch.notes)
+
+
+@pytest.fixture(scope="module")
+def peaked():
+    """Shocks whose shapes add up to 1.2, so that the likelihood has a cusp at every return."""
+    returns, deviations = clustered_returns(400, 1, rng=1, shocks=standardised(0.7, 0.5))
+    return returns[0], deviations[0], bg.fit_garch(returns[0])
+
+
+def test_peaked_shocks_reach_a_maximum(peaked):
+    returns, deviations, fit = peaked
+    truth = standardised(0.7, 0.5).logpdf((returns - TRUTH.mu) / deviations) - np.log(deviations)
+    assert fit.converged and fit.params["mu"] in returns and fit.loglik > truth.sum()
+
+    model = arch_model(returns, o=1, rescale=False)
+    model.distribution = bg.arch_distribution()
+    best = fit.params.to_numpy()
+    assert model.fix(best).loglikelihood == pytest.approx(fit.loglik, abs=1e-6)
+    nearest = returns[np.argsort(np.abs(returns - best[0]))[1:30]]
+    others = [np.r_[mean, best[1:]] for mean in nearest]
+    others += [best * (1 + step) for step in np.r_[np.eye(7), -np.eye(7)] / 100]
+    allowed = [each for each in others if each[5:].sum() > 1.05 and each[2:5] @ [1, 0.5, 1] < 1]
+    assert max(model.fix(each).loglikelihood for each in allowed) < fit.loglik + 1e-6
+
+
+def test_rounding_does_not_move_a_peaked_fit(peaked):
+    """Another scale changes the last bits, as another number of threads does."""
+    returns, _, fit = peaked
+    other = bg.fit_garch(returns / 7)
+    assert other.loglik - 400 * np.log(7) == pytest.approx(fit.loglik, abs=1e-5)
+    assert other.params.iloc[2:].tolist() == pytest.approx(fit.params.iloc[2:].tolist(), abs=1e-3)
+
+
+def test_a_yearly_rate_is_noticed(garch):
+    with pytest.warns(bg.InputWarning, match="looks like a year's"):
+        bg.value_at_risk(garch, rate=0.05)
 
 
 def test_a_search_that_stops_early_says_so(dax, monkeypatch):
-    monkeypatch.setattr(search, "_MAX_ITERATIONS", 3)
+    monkeypatch.setattr(climb, "_MAX_ITERATIONS", 1)
+    monkeypatch.setattr(climb, "_MAX_RUNS", 2)
     fit = bg.fit_garch(dax)
     assert not fit.converged and fit.stderr.isna().all() and "did not converge" in fit.notes[0]
     assert "NOT converged" in fit.summary()
+
+
+def test_a_solver_that_oversteps_leaves_the_fit_within_its_limits(peaked, monkeypatch):
+    """SLSQP does so on very long series, and a pole of the likelihood lies just beyond."""
+    generator = np.random.default_rng(1)
+
+    def wild(loss, start, **_):
+        trials = generator.normal(0, 5, (20, len(start)))
+        return optimize.OptimizeResult(x=min(trials, key=loss), success=False)
+
+    monkeypatch.setattr(optimize, "minimize", wild)
+    fit = bg.fit_garch(peaked[0])
+    _, omega, alpha, gamma, beta, *shapes = fit.params
+    assert np.isfinite(fit.loglik) and not fit.converged and sum(shapes) > 1.05 - 1e-9
+    assert min(omega, alpha, alpha + gamma, beta) >= 0 and alpha + gamma / 2 + beta < 1 + 1e-9
 
 
 def test_unusable_returns_are_refused(dax):
