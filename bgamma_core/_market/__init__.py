@@ -1,7 +1,8 @@
 """Option chains, and laws calibrated to them."""
 
-from .calibration import Calibration, calibrate, load_calibration
+from .calibration import Calibration, load_calibration
 from .chain import OptionChain
+from .estimate import calibrate
 from .selection import QuoteSelection, select_quotes
 from .synthetic import synthetic_chain
 

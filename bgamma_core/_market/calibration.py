@@ -1,4 +1,4 @@
-"""Laws fitted to an option chain, beside Black–Scholes and Variance Gamma on the same quotes."""
+"""The result of a calibration: its tables, its prices and its paths."""
 
 import os
 from dataclasses import astuple, dataclass
@@ -11,26 +11,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._exotics.sources import Calibrated, PathSource
-from .._fitting.result import Fit, LawOrFit, as_law
-from .._fitting.returns import TRADING_DAYS
 from .._law.distribution import PARAMETER_NAMES, BilateralGamma, law_of, parameters_of
 from .._law.functions import Parameters
-from .._law.units import yearly_law_slips
-from .._paths.grid import MAX_VALUES
 from .._pricing.black_scholes import smile_of, total_volatility
 from .._pricing.contract import Contract
-from .._util.checks import Array, Seed, finite_array, one_of, positive, whole
+from .._util.checks import Array, Seed, finite_array, one_of, whole
 from .._util.display import Summarised, Summary, summarise
 from .._util.errors import warn
 from .._util.labels import elementwise
-from .._util.progress import Progress, stage
-from .._util.slips import raise_warnings, sentences
 from . import storage, tables
 from .arbitrage import calendar_arbitrage
 from .chain import Day, OptionChain, day_of
-from .modes import MODES, RIVAL_NAMES, fit_mode
-from .selection import QuoteSelection, dates, select_quotes
-from .smile import Smile
+from .modes import RIVAL_NAMES
+from .selection import QuoteSelection, dates
 from .surface import Surface
 from .tables import BILATERAL, BLACK_SCHOLES, SUFFIXES
 
@@ -235,18 +228,7 @@ class Calibration(Summarised, Calibrated):
             (1000, 3)
         """
         times, paths = np.atleast_1d(finite_array("times", times, least=0)), whole("paths", paths)
-        if times.ndim > 1 or not len(times) or (np.diff(times) <= 0).any():
-            raise ValueError("times must be a list of one or more rising times, in years.")
-        if paths * len(times) > MAX_VALUES:
-            raise ValueError(
-                f"paths × times is {paths * len(times):,}, above the limit of {MAX_VALUES:,} "
-                "values. Simulate in batches."
-            )
-        process, shares = self._surface.paths_until(times[-1]), np.ones((paths, len(times)))
-        self._surface.warn_of_maturity(times[-1:], "times")
-        later = times > 0
-        shares[:, later] = process.over_forward(times[later], paths, np.random.default_rng(rng))
-        return self._surface.forward(times) * shares
+        return self._surface.simulate(times, paths, np.random.default_rng(rng))
 
     def calendar_arbitrage(self) -> pd.DataFrame:
         """Where a law gives an option a lower value than that of an earlier expiry does.
@@ -285,7 +267,7 @@ class Calibration(Summarised, Calibrated):
         Raises:
             DataError: The text is not a saved calibration, or is damaged.
         """
-        return _calibration_of(storage.loads(text))
+        return calibration_of(storage.loads(text))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write ``to_json`` to a file, for ``load_calibration``.
@@ -324,61 +306,6 @@ class Calibration(Summarised, Calibrated):
         return summarise(f"Calibration: {self.chain.name}", facts, table, self.notes, self.warnings)
 
 
-def calibrate(
-    chain: OptionChain,
-    mode: str = "expiry",
-    *,
-    historical: LawOrFit | None = None,
-    periods_per_year: float | None = None,
-    moneyness: float | None = 0.2,
-    min_price: float | None = None,
-    progress: Progress | None = None,
-) -> Calibration:
-    """Fit bilateral Gamma laws to a chain by least squares in implied volatility.
-
-    Args:
-        chain: An ``OptionChain``.
-        mode: ``"expiry"`` fits four parameters to each expiry by itself. ``"additive"`` fits as
-            many together, with total shapes that never fall and rates that never rise, which rules
-            out calendar arbitrage. ``"sato"`` is its form with five parameters in all, and
-            ``"surface"`` one Lévy law. ``"lambda"`` fits the single λ of Section 8, keeping the
-            shapes of ``historical``. The rivals are fitted by expiry in the first two modes, and
-            once in the others.
-        historical: For ``"lambda"``: a ``Fit`` to returns, or a law per period.
-        periods_per_year: How many periods make a year. The default is a fit's own figure, or else
-            252.
-        moneyness, min_price: As in ``select_quotes``.
-        progress: Called with the fraction done. Whatever it raises ends the work.
-
-    Returns:
-        A ``Calibration``, with Variance Gamma and Black–Scholes fitted to the same quotes.
-
-    Raises:
-        DataError: No usable quote is left.
-
-    Warns:
-        InputWarning: ``historical`` is taken for a day's law, but looks like a year's.
-
-    Examples:
-        >>> print(f"{bg.calibrate(bg.synthetic_chain(), 'surface').law().lambda_minus:.4f}")
-        11.0000
-    """
-    one_of("mode", mode, tuple(MODES))
-    yearly = _per_year(historical, periods_per_year) if mode == "lambda" else None
-    if historical is not None and mode != "lambda":
-        raise ValueError(f"historical is used only with mode='lambda', not with {mode!r}.")
-    doubts = []
-    if isinstance(historical, BilateralGamma) and periods_per_year is None:
-        doubts = yearly_law_slips(historical)
-    raise_warnings(doubts)
-    selection = select_quotes(chain, moneyness=moneyness, min_price=min_price)
-    smile, forwards = Smile.of(selection.quotes), selection.forwards
-    by_time, exponent = fit_mode(mode, smile, yearly, stage(progress))
-    fits = by_time.iloc[smile.times.searchsorted(forwards["maturity"])].set_axis(forwards.index)
-    found = storage.Findings(chain, mode, selection, fits, exponent, sentences(doubts))
-    return _calibration_of(found)
-
-
 def load_calibration(source: str | os.PathLike[str] | IO[Any]) -> Calibration:
     """Read a saved calibration.
 
@@ -395,7 +322,7 @@ def load_calibration(source: str | os.PathLike[str] | IO[Any]) -> Calibration:
     return Calibration.from_json(storage.FORMAT.read(source))
 
 
-def _calibration_of(found: storage.Findings) -> Calibration:
+def calibration_of(found: storage.Findings) -> Calibration:
     def laws(names: tuple[str, ...]) -> dict[pd.Timestamp, BilateralGamma]:
         rows = found.fits[list(names)].itertuples()
         return {expiry: law_of(Parameters(*law)) for expiry, *law in rows}
@@ -415,12 +342,3 @@ def _calibration_of(found: storage.Findings) -> Calibration:
         warnings=found.warnings,
         sato_exponent=found.sato_exponent,
     )
-
-
-def _per_year(historical: LawOrFit | None, periods: float | None) -> BilateralGamma:
-    if not isinstance(historical, BilateralGamma | Fit):
-        raise ValueError("mode='lambda' needs historical: a fit to returns, or its law.")
-    if periods is None and isinstance(historical, Fit) and historical.periods_per_year:
-        return historical.annual_law
-    periods = TRADING_DAYS if periods is None else positive("periods_per_year", periods)
-    return as_law(historical).at(periods)

@@ -47,7 +47,7 @@ def fit_mode(
         elif not joint:
             fits.append(search(OneLaw(part, rivals[-1].laws[0], *fits[-1:])))
     if joint:
-        fits = [_joint_fit(mode, smile, report)]
+        fits = [_joint_fit(mode, smile, rivals, report)]
     report(1.0)
 
     table = _by_time(fits, PARAMETER_NAMES).join(_by_time(rivals, RIVAL_NAMES)[list(RIVAL_NAMES)])
@@ -55,7 +55,7 @@ def fit_mode(
     return table, float(fits[0].x[-1]) if mode == "sato" else None
 
 
-def _joint_fit(mode: str, smile: Smile, report: Progress) -> SmileFit:
+def _joint_fit(mode: str, smile: Smile, rivals: list[SmileFit], report: Progress) -> SmileFit:
     """Start from the law of the expiry that holds the middle quote, and free it by stages."""
     first, last = (smile.part(slice(None), partial(report, done)) for done in (1 / 3, 2 / 3))
     time = float(np.quantile(smile.maturity, 0.5, method="lower"))
@@ -63,7 +63,13 @@ def _joint_fit(mode: str, smile: Smile, report: Progress) -> SmileFit:
     law = search(OneLaw(middle, search(VarianceGamma(middle)).laws[0])).laws[0]
     if mode == "sato":
         return search(Sato(last, law, time))
-    return search(Additive(last, search(Powers(first, law, time))))
+    fit = search(Additive(last, search(Powers(first, law, time)).laws))
+    if fit.squared_error <= sum(rival.squared_error for rival in rivals):
+        return fit
+    # Powers of time cannot follow a skew that turns, and then end at the Normal law, which is a
+    # trap. The rivals have done better expiry by expiry, so they are a second start.
+    other = search(Additive(last, [rival.laws[0] for rival in rivals]))
+    return min(fit, other, key=lambda each: each.squared_error)
 
 
 def _by_time(fits: list[SmileFit], names: tuple[str, ...]) -> pd.DataFrame:

@@ -26,6 +26,7 @@ _MOST_LAMBDA = 1e8
 _LEAST_POWER, _MOST_POWER = 1e-9, 10.0
 _MOST_STEP = 10.0  # the same for a log step between two expiries
 _MOST_SHRINKAGE = 30.0  # of all the steps together, which keeps the parameters finite
+_FIRST_POWER = 0.05  # the least with which a search of the steps starts
 _NORMAL_SHAPE = 1e4  # a part with this total shape has a skewness of 0.02
 
 
@@ -154,10 +155,16 @@ class Additive(_Monotone):
     """Each total shape and each scale takes its own step from one expiry to the next."""
 
     tolerance = 1e-5  # the last digits would come slowly, from steps that creep to their bounds
+    least_error = 1e-5  # a thousandth of a volatility point
 
-    def __init__(self, smile: Smile, powers: SmileFit) -> None:
+    def __init__(self, smile: Smile, laws: list[Parameters]) -> None:
+        """It starts near these laws per year, one for each expiry, which need not be in order."""
         super().__init__(smile, np.full(4 * (len(smile.times) - 1), _MOST_STEP))
-        self.starts = [np.r_[powers.x[:4], np.outer(powers.x[4:], -np.diff(self.ages)).ravel()]]
+        last, spans = _parts_of(smile, laws[-1]), -np.diff(self.ages)
+        steps = np.diff(np.log(laws).T) * [[1], [-1], [1], [-1]] + np.outer([1, 0, 1, 0], spans)
+        self.nested = np.clip(np.r_[last, steps.ravel()], self.low, self.high)
+        # The solver leaves a bound so slowly that it seems to have converged, so start off them.
+        self.starts = [np.r_[last, np.maximum(steps, _FIRST_POWER * spans).ravel()]]
 
     def shrinkage(self, x: Array) -> Array:
         steps = np.c_[x.reshape(4, -1), np.zeros(4)]

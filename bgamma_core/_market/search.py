@@ -1,5 +1,6 @@
 """The calibrator: least squares in implied volatility, over any parameterisation."""
 
+import math
 from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -28,6 +29,7 @@ class Parameterisation:
     starts: list[Array]  # of which the best is taken
     nested: Array | None = None  # a simpler model's fit, than which the result must be no worse
     tolerance = 1e-6  # on the sum of squares, relative
+    least_error = 0.0  # in volatility: a slow gain below it is not worth waiting for
 
     def law(self, x: Array) -> Parameters:
         """The law per year: numbers, or arrays with an element for each of the smile's times."""
@@ -43,17 +45,23 @@ class SmileFit(NamedTuple):
     laws: list[Parameters]  # per year, for each of the smile's times
     boundaries: list[str]
     converged: bool
+    squared_error: float
 
 
 def search(form: Parameterisation) -> SmileFit:
     """The best fit of this form to its smile."""
     best = _along_a_line(form) if len(form.low) == 1 else _least_squares(form, form.starts)
     if form.nested is not None and (
-        not best.success or form.smile.squared_error(form.law(form.nested)) < 2 * best.cost
+        not best.success or _squares(form, form.nested) < _squares(form, best.x)
     ):
         best = min(best, _least_squares(form, [form.nested]), key=lambda result: result.cost)
     x = np.atleast_1d(best.x)
-    return SmileFit(x, form.smile.by_time(form.law(x)), form.boundaries(x), bool(best.success))
+    laws = form.smile.by_time(form.law(x))
+    return SmileFit(x, laws, form.boundaries(x), bool(best.success), _squares(form, x))
+
+
+def _squares(form: Parameterisation, x: Array) -> float:
+    return form.smile.squared_error(form.law(x))
 
 
 def _along_a_line(form: Parameterisation) -> optimize.OptimizeResult:
@@ -61,7 +69,7 @@ def _along_a_line(form: Parameterisation) -> optimize.OptimizeResult:
 
     @cache
     def squares(x: float) -> float:
-        return form.smile.squared_error(form.law(np.array([x])))
+        return _squares(form, np.array([x]))
 
     grid = np.linspace(form.low[0], form.high[0], 41).tolist()
     i = int(np.argmin(np.abs(grid - form.starts[0])))
@@ -75,7 +83,17 @@ def _along_a_line(form: Parameterisation) -> optimize.OptimizeResult:
 
 
 def _least_squares(form: Parameterisation, starts: list[Array]) -> optimize.OptimizeResult:
-    residuals, jacobian = _problem(form)
+    errors, slopes = _problem(form)
+    # The solver stops at a small relative gain, which quotes without noise never bring: their error
+    # can fall by a steady share for ever. A constant residual gives that share something to be of.
+    floor = form.least_error * math.sqrt(len(form.smile.vol))
+
+    def residuals(x: Array) -> Array:
+        return np.append(errors(x), floor)
+
+    def jacobian(x: Array) -> Array:
+        return np.vstack([slopes(x), np.zeros(len(x))])
+
     inside = (np.clip(x, form.low, form.high) for x in starts)
     start = min(inside, key=lambda x: np.sum(residuals(x) ** 2))
     # The test on the gradient is absolute, and would stop a close fit too early.

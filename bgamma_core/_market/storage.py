@@ -89,7 +89,7 @@ def _stored_rate(rate: Rate) -> Any:
 
 def _findings(document: dict[str, Any]) -> Findings:
     mode, given = one_of("mode", document["mode"], tuple(MODES)), document["chain"]
-    quotes = pd.DataFrame(given["quotes"])
+    quotes = _frame(given["quotes"])
     terms = {name: given[name] for name in ("spot", "quote_date", "rate", "dividend")}
     terms |= {name: _sentences(given[name]) for name in ("notes", "warnings")}
     chain = OptionChain(quotes, name=str(given["name"]), **terms)
@@ -108,11 +108,20 @@ def _sentences(value: Any) -> tuple[str, ...]:
     return tuple(value)
 
 
+def _frame(columns: dict[str, list[Any]]) -> pd.DataFrame:
+    """Pandas would repeat a lone value down its column."""
+    if not all(type(cells) is list for cells in columns.values()):
+        raise ValueError("each column must be a list.")
+    if len(set(map(len, columns.values()))) > 1:
+        raise ValueError("the columns must be equally long.")
+    return pd.DataFrame(columns)
+
+
 def _expiries(columns: dict[str, list[Any]]) -> pd.DataFrame:
     days = pd.DatetimeIndex([day_of("expiry", day) for day in columns["expiry"]], name="expiry")
     if days.empty or not (days.is_unique and days.is_monotonic_increasing):
         raise ValueError("the expiries must rise.")
-    table = pd.DataFrame({name: columns[name] for name in _FORWARDS + _FITS}, days)
+    table = _frame(columns)[_FORWARDS + _FITS].set_axis(days)
     for name, values in table.items():
         if kind := {"source": str, "boundary": str, "converged": bool}.get(name):
             if not all(type(value) is kind for value in columns[name]):

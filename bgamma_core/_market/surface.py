@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._law.distribution import PARAMETER_NAMES
 from .._law.functions import Parameters
 from .._paths.additive import LEVY, AdditiveProcess, sato
+from .._paths.grid import MAX_VALUES
 from .._pricing.contract import Contract
 from .._pricing.prices import time_values
 from .._util.checks import Array
@@ -82,6 +83,20 @@ class Surface:
             self.marginal(np.array([time]))
         return self.process
 
+    def simulate(self, times: Array, paths: int, generator: np.random.Generator) -> Array:
+        if times.ndim > 1 or not len(times) or (np.diff(times) <= 0).any():
+            raise ValueError("times must be a list of one or more rising times, in years.")
+        if paths * len(times) > MAX_VALUES:
+            raise ValueError(
+                f"paths × times is {paths * len(times):,}, above the limit of {MAX_VALUES:,} "
+                "values. Simulate in batches."
+            )
+        process, shares = self.paths_until(times[-1]), np.ones((paths, len(times)))
+        self.warn_of_maturity(times[-1:], "times")
+        later = times > 0
+        shares[:, later] = process.over_forward(times[later], paths, generator)
+        return self.forward(times) * shares
+
     def warn_of_maturity(self, maturity: Array, name: str = "maturity") -> bool:
         first, last = self.process.times[[0, -1]]
         outside = (maturity > 0) & _outside(maturity, first, last)
@@ -115,9 +130,10 @@ class Surface:
         times = self.process.times
         nearest = times[np.searchsorted((times[1:] + times[:-1]) / 2, maturity)]
         if (other := _outside(maturity, nearest, nearest)).any():
+            fitted = list_some([f"{time:.4g}…" for time in times])
             raise ValueError(
-                f"maturity must be one of those in table, {list_some([f'{t:.4g}' for t in times])}"
-                f", not {maturity[other].flat[0]:g}. {_BY_EXPIRY}"
+                f"maturity must be one of those in table, to all its digits ({fitted}), not "
+                f"{maturity[other].flat[0]:g}. {_BY_EXPIRY}"
             )
 
 

@@ -72,6 +72,10 @@ def test_a_file_of_format_version_1_still_opens():
         (["expiries", "alpha_plus", 1], 1e300, "no calibration has"),
         (["expiries", "forward", 0], 10, "volatility"),
         (["expiries", "converged", 0], "yes", "converged must be"),
+        (["expiries", "converged"], {}, "must be a list"),
+        (["expiries", "discount"], 1, "must be a list"),
+        (["expiries", "alpha_plus"], [12], "equally long"),
+        (["chain", "quotes", "bid"], 1, "must be a list"),
     ],
 )
 def test_damage_is_refused_in_words(path, value, match):

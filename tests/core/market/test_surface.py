@@ -71,6 +71,23 @@ def test_an_additive_process_comes_back(additive):
     assert additive.sato_exponent is None
 
 
+@pytest.mark.sweep
+@pytest.mark.parametrize(
+    "laws",
+    [
+        # Nearly Normal, so that the error falls slowly and for ever.
+        {30: (1000, 700, 30, 110), 91: (1100, 500, 90, 100), 182: (3000, 480, 100, 70)},
+        # A skew that turns, which no power of time follows.
+        {30: (40, 150, 100, 200), 91: (50, 120, 300, 190), 182: (200, 110, 350, 130)}
+        | {365: (250, 90, 900, 120)},
+    ],
+)
+def test_exact_quotes_of_an_awkward_surface_are_met(laws):
+    yearly = [make_law(*law).at(365 / days) for days, law in laws.items()]
+    result = bg.calibrate(chain_of(yearly, list(laws)), "additive")
+    assert result.table["converged"].all() and result.rmse_vol < 1e-5
+
+
 @beyond_the_quotes
 def test_a_sato_process_comes_back_at_every_maturity(sato):
     assert sato.sato_exponent == pytest.approx(0.6) and "power 0.6" in repr(sato)
