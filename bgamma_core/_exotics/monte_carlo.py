@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ _BATCH = 1 << 18  # prices at a time: 2 MB, and enough work to be worth sending 
 _MOST_PRICES = 10**11  # hours on one core
 _FEWEST_PATHS = 100  # the controls' coefficients are estimated from the same paths
 _FEWEST_PAYING = 30  # below this the average is far from Normal, and its error is a guess
+_FARTHEST = 6.0  # standard errors by which a control may miss its known mean
 
 
 def path_price(
@@ -73,9 +75,9 @@ def path_price(
         TypeError: A payoff is not a function.
 
     Warns:
-        InputWarning: The standard error cannot be trusted, because hardly a path paid anything, or
-            because λ⁺ ≤ 2 gives the price no variance. The maturity lies outside a calibration's.
-            Also as in ``call_price``.
+        InputWarning: The standard error cannot be trusted, because hardly a path paid anything, a
+            control missed its known value, or λ⁺ ≤ 2 gives the price no variance. The maturity lies
+            outside a calibration's. Also as in ``call_price``.
 
     Examples:
         An option on the range of the price:
@@ -122,7 +124,15 @@ def path_price(
             f"Only {paying} of {paths:,} paths paid anything, so the standard error is a guess."
         )
         warn(message, "few_paths", "paths")
-    value, stderr = _controlled_mean(batches, np.array(means))
+    value, stderr, is_off = _controlled_mean(batches, np.array(means))
+    for name in compress(list(payoffs)[1:], is_off):
+        warn(
+            f"The {name} averages far from its known value over these paths, and is left out as a "
+            "control. Unless that value is wrong, it rests on paths too rare to be drawn, and "
+            "the estimate and its standard error hold only for a payoff that ignores such paths.",
+            "few_paths",
+            "paths",
+        )
     return Estimate(discount * value, discount * stderr)
 
 
@@ -195,8 +205,11 @@ class _Simulation:
         return _Batch(count, int(np.count_nonzero(draws[:, 0])), means, root)
 
 
-def _controlled_mean(batches: list[_Batch], known: Array) -> tuple[float, float]:
-    """The regression of the payoff on the controls, read off at their known means; its error."""
+def _controlled_mean(batches: list[_Batch], known: Array) -> tuple[float, float, np.ndarray]:
+    """The regression of the payoff on the controls, read off at their known means; its error.
+
+    Also which controls miss those means by so much that the regression would extrapolate wildly.
+    """
     counts = np.array([batch.paths for batch in batches])
     each = np.array([batch.means for batch in batches])
     paths, means = counts.sum(), np.average(each, axis=0, weights=counts)
@@ -204,10 +217,11 @@ def _controlled_mean(batches: list[_Batch], known: Array) -> tuple[float, float]
     rows = np.vstack(
         [*(batch.root for batch in batches), np.sqrt(counts)[:, None] * (each - means)]
     )
+    sizes, missed = np.linalg.norm(rows[:, 1:], axis=0), means[1:] - known
+    is_off = np.abs(missed) > _FARTHEST * sizes / paths + 1e-9 * np.abs(known)
     # A control that varies only by rounding has nothing to tell.
-    sizes = np.linalg.norm(rows[:, 1:], axis=0)
-    used = sizes > 1e-12 * np.abs(means[1:]) * math.sqrt(paths)
-    controls, missed = rows[:, 1:][:, used] / sizes[used], (means[1:] - known)[used] / sizes[used]
+    used = ~is_off & (sizes > 1e-12 * np.abs(means[1:]) * math.sqrt(paths))
+    controls, missed = rows[:, 1:][:, used] / sizes[used], missed[used] / sizes[used]
     slopes = np.linalg.lstsq(controls, rows[:, 0], rcond=1e-10)[0]
     variance = np.sum((rows[:, 0] - controls @ slopes) ** 2) / (paths - 1 - len(slopes))
-    return float(means[0] - slopes @ missed), math.sqrt(variance / paths)
+    return float(means[0] - slopes @ missed), math.sqrt(variance / paths), is_off

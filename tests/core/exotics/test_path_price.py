@@ -92,6 +92,22 @@ def test_an_error_that_cannot_be_trusted_is_told():
         bg.path_price(law_of(0.1, 1.5, 1, 5), call, **TERMS, dates=1, paths=1000, rng=1)
 
 
+@pytest.mark.filterwarnings("ignore:.*has a deviation of:bgamma_core.InputWarning")
+def test_a_control_that_misses_its_mean_is_left_out():
+    def ruin(prices):
+        return prices[:, -1] < 1e-9
+
+    # The forward rests on paths too rare to be drawn, and a regression on it would extrapolate.
+    wide, terms = law_of(6, 4, 6, 3), {"spot": 100, "maturity": 50}
+    with pytest.warns(bg.InputWarning, match="last price averages far from its known value"):
+        value, stderr = bg.path_price(wide, ruin, **terms, dates=1, paths=5000, rng=1)
+    assert abs(value - bg.digital_price(wide, strike=1e-9, **terms, kind="put")) < 4 * stderr
+
+    with pytest.warns(bg.InputWarning, match="control averages far from its known value"):
+        value, stderr = bg.path_price(IMPLIED, call, **TERMS, dates=1, control=(call, 50), rng=1)
+    assert abs(value - bg.call_price(IMPLIED, strike=100, **TERMS)) < 4 * stderr
+
+
 @pytest.mark.parametrize(
     ("wrong", "error", "message"),
     [
