@@ -12,6 +12,8 @@ from .._util.checks import Array, finite_array, one_of
 from .._util.slips import raise_warnings
 
 KINDS = ("call", "put")
+# A shorter time changes no price by 1e-90 of the spot, but its shapes would leave the floats.
+SHORTEST = 1e-200
 
 
 class Contract(NamedTuple):
@@ -41,12 +43,14 @@ class Contract(NamedTuple):
         """``shape`` is that of any further argument that the terms must broadcast with."""
         spot, strike = _checked("spot", spot, above=0), _checked("strike", strike, least=0)
         maturity = _checked("maturity", maturity, least=0)
+        if _any(maturity < SHORTEST):
+            maturity = np.maximum(maturity, SHORTEST * (maturity > 0))
         rate, dividend = _checked("rate", rate), _checked("dividend", dividend)
         terms = spot, strike, maturity, rate, dividend
         shapes = {shape, *[term.shape for term in terms if isinstance(term, np.ndarray)]} - {()}
         shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
         gained, lost = rate * maturity, dividend * maturity
-        if np.count_nonzero((abs(gained) > 300) | (abs(lost) > 300)):
+        if _any((abs(gained) > 300) | (abs(lost) > 300)):
             raise ValueError(
                 "rate and dividend times maturity must be below 300. "
                 "They are per unit of the law's time, as maturity is."
@@ -95,6 +99,11 @@ class Contract(NamedTuple):
             f"{'call' if self.is_call else 'put'} must cost more than {self.lower_bound[i]:.10g} "
             f"and less than {self.upper_bound[i]:.10g}.{others}{advice}"
         )
+
+
+def _any(truths: Any) -> bool:
+    """Several times quicker than NumPy's, for the usual single number."""
+    return truths if isinstance(truths, bool) else truths.any()
 
 
 def _checked(name: str, value: Any, **limit: float) -> Any:

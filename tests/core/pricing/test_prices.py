@@ -25,6 +25,11 @@ def test_reference_table(kind):
         )
 
 
+@pytest.mark.parametrize("maturity", [1e-300, 5e-324, [1e-310, 0, 1e-250]])
+def test_a_vanishing_maturity_leaves_the_payoff(maturity):
+    assert bg.call_price(Q, 100, [90, 100, 110], maturity) == pytest.approx([10, 0, 0], abs=1e-90)
+
+
 def test_the_papers_example_and_a_price_that_crosses_the_branch_cut():
     assert bg.call_price(Q, spot=5000, strike=5000, maturity=100) == pytest.approx(
         290.620264, abs=5e-7
