@@ -80,18 +80,18 @@ def beside_finite_differences() -> None:
 
 
 def by_size() -> None:
-    print("Time over that of one option with 100 dates")
-    many = np.linspace(4600, 5400, 100)
-    changes = {f"{n:,} dates": {"dates": n, "maturity": n} for n in (10, 1000)}
-    changes |= {"10,000 dates": {"dates": 10_000, "maturity": 1000}}
-    changes |= {"100 spots": {"spot": many}, "100 strikes": {"strike": many}}
-    for contract, own in CONTRACTS.items():
-        price = partial(cases.PRICERS[contract], cases.DAX, **DAX | own)
-        ratios = (
-            f"{name} {seconds(partial(price, **change), 2) / seconds(price):.1f}"
-            for name, change in changes.items()
-        )
-        print(f"  {contract:<9}", ", ".join(ratios))
+    many, counts = np.linspace(4600, 5400, 100), (250, 1000, 2500, 10_000)
+    studies = {
+        f"{counts} dates in 100 days": [{"dates": n} for n in counts],
+        f"{counts} daily dates": [{"dates": n, "maturity": n} for n in counts],
+        "100 spots, 100 strikes": [{"spot": many}, {"strike": many}],
+    }
+    for title, changes in studies.items():
+        print(f"{title}: time over that of one option with 100 dates")
+        for contract, own in CONTRACTS.items():
+            price = partial(cases.PRICERS[contract], cases.DAX, **DAX | own)
+            times = np.array([seconds(partial(price, **change), 2) for change in changes])
+            print(f"  {contract:<9}", *(f"{ratio:6.1f}" for ratio in times / seconds(price)))
 
 
 def reference_table() -> None:
@@ -117,19 +117,38 @@ def against_quadrature(count: int = 30) -> None:
     print(f"{len(errors)} random contracts with two dates: errors to {max(errors):.1e} of spot")
 
 
-def honesty(count: int = 150) -> None:
+def honesty(count: int, dates: tuple[int, ...]) -> None:
     """Each default price against one with a fiftieth of the tolerance."""
     rows = []
     for seed in range(FIRST_SEED, FIRST_SEED + count):
         for contract, pricer in cases.PRICERS.items():
-            law, terms = cases.random_contract(seed, contract, (2, 3, 12, 26, 100)[seed % 5])
+            law, terms = cases.random_contract(seed, contract, dates[seed % len(dates)])
             found = pricer(law, **terms, full_output=True)
             rows.append((abs(found.price - pricer(law, **terms, tolerance=2e-8)), found.error))
-    errors, estimates = np.array(rows).T / 100
-    met = estimates <= 1e-6
+    report_honesty(f"contracts with up to {max(dates):,} dates", np.array(rows) / 100, 1e-6)
+
+
+def american_honesty(count: int = 12, tolerance: float = 1e-5) -> None:
+    """Single spots, some beside the boundary, against a twentieth of the tolerance."""
+    rows = []
+    for seed in range(FIRST_SEED, FIRST_SEED + count):
+        rng, law, terms = cases.random_option(seed, 20)
+        rates = rng.uniform(0.01, 0.12), rng.uniform(-0.03, 0.05)
+        terms["rate"], terms["dividend"] = rates if terms["kind"] == "put" else rates[::-1]
+        spots = terms["strike"] * np.exp(cases.spread(law, terms["maturity"]) * rng.normal(size=10))
+        price = partial(bg.american_price, law, **terms)
+        for spot, exact in zip(spots, price(spot=spots, tolerance=tolerance / 20), strict=True):
+            found = price(spot=spot, tolerance=tolerance, full_output=True)
+            rows.append((abs(found.price - exact) / spot, found.error / spot))
+    report_honesty(f"American options at {tolerance:g}", np.array(rows), tolerance)
+
+
+def report_honesty(name: str, rows: np.ndarray, tolerance: float) -> None:
+    errors, estimates = rows.T
+    met = estimates <= tolerance
     print(
-        f"{len(rows)} random contracts: {np.sum(~met)} warned. Of the rest, "
-        f"{np.sum(errors[met] > 1e-6)} missed the tolerance, errors to {errors[met].max():.1e}. "
+        f"{len(rows)} random {name}: {np.sum(~met)} warned. Of the rest, "
+        f"{np.sum(errors[met] > tolerance)} missed, with errors to {errors[met].max():.1e}. "
         f"{np.sum(errors > estimates)} exceeded their estimate; "
         f"the largest error was {np.max(errors / estimates):.1f} times its own."
     )
@@ -138,7 +157,11 @@ def honesty(count: int = 150) -> None:
 PARTS = {
     "speed": (beside_monte_carlo, beside_finite_differences, by_size),
     "accuracy": (reference_table, against_quadrature),
-    "honesty": (honesty,),
+    "honesty": (
+        partial(honesty, 150, (2, 3, 12, 26, 100)),
+        partial(honesty, 12, (1000,)),
+        american_honesty,
+    ),
 }
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Options that can be exercised early: Bermudan, and American as their limit."""
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -97,7 +98,8 @@ def _bermudan(
         finer = mesh.halved(level)
         return view.in_currency(put.roll_back(finer).at(finer, starts), spot, strike)
 
-    return refine(solve, terms.allowed(spot), put.walk.halvings(mesh, passes), mesh.width * spot)
+    halvings, cusp = put.walk.halvings(mesh, passes), put.walk.cusp(starts - put.strikes[-1], spot)
+    return refine(solve, terms.allowed(spot), halvings, mesh.width * spot, cusp)
 
 
 def _american(terms: Terms, spot: Array, strike: Array) -> Approximation:
@@ -105,18 +107,38 @@ def _american(terms: Terms, spot: Array, strike: Array) -> Approximation:
     each = replace(terms, tolerance=terms.tolerance * _BERMUDAN_SHARE)
     allowed, limits = terms.allowed(spot), []
     values, errors = np.full((2, 3, len(spot)), np.inf)
+    sign = 1 if terms.is_call else -1
+    now = np.array([sign * (spot - strike), np.full(len(spot), sign), np.zeros(len(spot))])
     bermudans = (_bermudan(each, times_of(n, terms.maturity), spot, strike, _HASTE) for n in _DATES)
-    for fewer, more in pairwise(bermudans):
+    for dates, (fewer, more) in zip(_DATES[1:], pairwise(bermudans), strict=True):
         limits.append(2 * more.values - fewer.values)
         if len(limits) < 3:
             continue
         of_meshes = 2 * more.errors + fewer.errors
-        total = of_meshes + still_to_come(np.abs(np.diff(limits[-4:], axis=0)), allowed)
+        # The limits swing before they settle, so a small change counts only after another.
+        changes = np.abs(np.diff(limits[-4:], axis=0))
+        total = of_meshes + still_to_come(changes, allowed, safety=3, fastest=1)
+        # Beside the boundary the limits settle late, but there these bounds are close.
+        least = np.maximum(more.values[0], now[0])
+        most = np.maximum(more.values[0] + _cost_of_waiting(terms, spot, strike, dates), least)
+        limit = np.vstack([np.clip(limits[-1][0], least, most), limits[-1][1:]])
+        total[0] = np.minimum(
+            total[0], np.maximum(limit[0] - least, most - limit[0]) + of_meshes[0]
+        )
         better = total[0] < errors[0]
-        values[:, better], errors[:, better] = limits[-1][:, better], total[:, better]
+        values[:, better], errors[:, better] = limit[:, better], total[:, better]
         # More dates leave less time for each mesh, so past some point they only do harm.
         if (errors[0] <= np.maximum(allowed, of_meshes[0])).all():
             break
-    sign = 1 if terms.is_call else -1
-    now = np.array([sign * (spot - strike), np.full(len(spot), sign), np.zeros(len(spot))])
-    return Approximation(np.where(now[0] > np.maximum(values[0], 0), now, values), errors)
+    return Approximation(np.where((now[0] > 0) & (now[0] >= values[0]), now, values), errors)
+
+
+def _cost_of_waiting(terms: Terms, spot: Array, strike: Array, dates: int) -> Array:
+    """The most that the American holder loses by putting exercise off to the next of these dates.
+
+    For a put it is the interest on the strike, and that on the asset if the dividend is negative.
+    """
+    gained, lost = (terms.dividend, terms.rate) if terms.is_call else (terms.rate, terms.dividend)
+    gap = terms.maturity / dates
+    share = max(math.exp(-lost * gap), 1) - math.exp(-gained * gap)
+    return (spot if terms.is_call else strike) * share * max(math.exp(-gained * terms.maturity), 1)

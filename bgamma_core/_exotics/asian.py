@@ -1,5 +1,6 @@
 """Options on the average price."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -103,7 +104,8 @@ def _arithmetic_puts(
             claim = walk.transition(finer, gap).back(_before_fixing(finer, claim, share))
         return unit * by_spot(claim.at(finer, starts), spot)
 
-    found = refine(solve, terms.allowed(spot), walk.halvings(mesh, _PASSES), mesh.width * spot)
+    halvings, cusp = walk.halvings(mesh, _PASSES), walk.cusp(starts, spot)
+    found = refine(solve, terms.allowed(spot), halvings, mesh.width * spot, cusp)
     return found, float(np.exp((terms.rate - terms.dividend) * times).mean())
 
 
@@ -129,9 +131,9 @@ def _before_fixing(mesh: Mesh, claim: Claim, share: float) -> Claim:
         values *= position
     values += powers[0]
     values *= left
-    asset = (1 - share) * claim.asset - share
+    asset = (1 - share) * claim.asset - share * math.exp(mesh.low)
     below = np.searchsorted(cuts, sources[0])
-    values[:, :below] = 1 + asset * np.exp(x[:, :below])
+    values[:, :below] = 1 + asset * np.exp(x[:, :below] - mesh.low)
 
     x = (x - mesh.low) / mesh.width
     target = np.minimum(x[ORDER // 2].astype(int), mesh.cells - 1)

@@ -36,20 +36,23 @@ class BermudanPut:
         low, high = self.walk.span(starts, features, depth)
         return Mesh.covering(low, high, self.walk.first_width(low, high), self.strikes[-1])
 
-    def roll_back(self, mesh: Mesh, ranges: list[tuple[float, float]] | None = None) -> Claim:
-        """The value at time 0. ``ranges`` collects where to exercise, latest first."""
+    def roll_back(
+        self, mesh: Mesh, ranges: list[tuple[float, float]] | None = None, every: int = 1
+    ) -> Claim:
+        """The value at time 0. ``ranges`` collects where to exercise on ``every`` so many dates."""
         transition, gaps = partial(self.walk.transition, mesh), self.walk.gaps
-        prices, lowest = np.exp(mesh.nodes), math.exp(mesh.low)
+        prices = np.exp(mesh.nodes - mesh.low)
         claim = Claim.put(mesh, self.strikes[-1])
-        for gap, strike in zip(gaps[:0:-1], self.strikes[-2::-1], strict=True):
+        for date in range(len(gaps) - 1, 0, -1):
+            gap, strike = gaps.item(date), self.strikes.item(date - 1)
             values, cash, asset, _ = transition(gap).back(claim, math.exp(-self.rate * gap))
-            share = math.exp(-strike)
+            share = math.exp(mesh.low - strike)
             gain = 1 - share * prices - values
-            is_early_below = 1 - share * lowest > cash + asset * lowest
+            is_early_below = 1 - share > cash + asset
             claim = Claim(
                 values + positive_part(gain), *((1.0, -share) if is_early_below else (cash, asset))
             )
-            if ranges is not None:
+            if ranges is not None and date % every == 0:
                 far, near = positive_range(mesh, gain)
                 ranges.append((near - strike, -math.inf if is_early_below else far - strike))
         return transition(gaps[0]).back(claim, math.exp(-self.rate * gaps[0]))

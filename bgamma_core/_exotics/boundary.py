@@ -42,18 +42,18 @@ def exercise_boundaries(terms: Terms, times: Array | None, strike: ArrayLike) ->
     return by_date(near), by_date(far)
 
 
-def _shares(terms: Terms, times: Array) -> Array:
-    """Two rows, the highest and the lowest price of exercise, for the put of strike 1."""
+def _shares(terms: Terms, times: Array, every: int = 1) -> Array:
+    """The highest and lowest price of exercise of a put of strike 1, on ``every`` so many dates."""
     at_maturity = [[1.0], [0.0]]
     if is_held_to_maturity(terms) or len(times) == 1:
-        return np.hstack([np.zeros((2, len(times) - 1)), at_maturity])
+        return np.hstack([np.zeros((2, len(times) // every - 1)), at_maturity])
     put = BermudanPut(PutView.of(terms, times))
     mesh = put.first_mesh(np.array([-np.inf, put.strikes.max()]), _DEPTH)
 
-    shares = np.full((2, len(times) - 1), np.inf)
+    shares = np.array(np.inf)
     for level in range(1, max(put.walk.halvings(mesh), 2) + 1):
         ranges: list[tuple[float, float]] = []
-        put.roll_back(mesh.halved(level), ranges)
+        put.roll_back(mesh.halved(level), ranges, every)
         coarser, shares = shares, np.exp(ranges[::-1]).T
         # Not all the dates can agree by chance, so the largest change serves as the error.
         change = np.abs(shares - coarser).max()
@@ -67,8 +67,7 @@ def _shares(terms: Terms, times: Array) -> Array:
 def _american_shares(terms: Terms) -> tuple[Array, Array]:
     """Aitken's extrapolation, on the dates that three Bermudan options share."""
     coarse, middle, fine = (
-        _shares(terms, times_of(_AMERICAN_DATES * k, terms.maturity))[:, k - 1 :: k]
-        for k in (1, 2, 4)
+        _shares(terms, times_of(_AMERICAN_DATES * k, terms.maturity), k) for k in (1, 2, 4)
     )
     before, last = middle - coarse, fine - middle
     ratio = np.clip(np.divide(last, before, out=np.zeros(last.shape), where=before != 0), *_RATIOS)

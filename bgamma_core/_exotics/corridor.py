@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
+from itertools import groupby
 
 import numpy as np
 
 from .._util.checks import Array
 from .mesh import Claim, Mesh, basis
+from .powers import State, repeated
 from .walk import Walk
 from .window import COST, Window
 
@@ -110,28 +112,42 @@ class Corridor:
     ) -> Array:
         mesh, finest = (grid.coarse, grid.fine) if isinstance(grid, Window) else (grid, grid)
         ends_below, ends_above = self._ends(mesh)
-        claim = payoff(mesh)
-        values = claim.values if finest is mesh else payoff(finest).values
-        for gap in self.walk.gaps[self.watched - 1 :: -1]:
-            cash, asset = (rebate, 0.0) if ends_below else (claim.cash, claim.asset)
-            claim = Claim(claim.values, cash, asset, rebate if ends_above else 0.0)
+
+        def back(state: State, gap: float) -> State:
+            paid, values, cash, asset, *fine = state
+            cash, asset = (paid, 0.0) if ends_below else (cash, asset)
+            claim = Claim(values, cash, asset, paid if ends_above else 0.0)
             step, discount = self.walk.transition(mesh, gap), math.exp(-rate * gap)
-            if isinstance(grid, Window):
-                steps = step, self.walk.transition(finest, gap)
-                claim, values = grid.back(steps, claim, values, discount)
-            else:
-                claim = step.back(claim, discount)
-                values = claim.values
-        return claim._replace(values=values).at(finest, starts)
+            if isinstance(grid, Mesh):
+                return paid, *step.back(claim, discount)[:3]
+            steps = step, self.walk.transition(finest, gap)
+            claim, values = grid.back(steps, claim, fine[0], discount)
+            return paid, *claim[:3], values
+
+        # The rebate is a part of the state, which makes the step linear.
+        state: State = [rebate, *payoff(mesh)[:3]]
+        if finest is not mesh:
+            state = [*state, payoff(finest).values]
+        for gap, count in self._runs[::-1]:
+            state = repeated(partial(back, gap=gap), state, count)
+        _, values, cash, asset, *fine = state
+        return Claim(fine[0] if fine else values, cash, asset).at(finest, starts)
 
     def _survivors(self, mesh: Mesh, start: float) -> tuple[Array, Array]:
         """``_roll_back`` transposed: what each part of the last claim adds to the three results."""
         cell, place = mesh.locate(np.array([start]))
-        weights, below = np.zeros((3, *mesh.nodes.shape)), np.zeros((3, 2))
-        weights[:, :, cell[0]] = [basis(place, k)[0] / mesh.width**k for k in range(3)]
-        for gap in self.walk.gaps[: self.watched]:
-            weights, below = self.walk.transition(mesh, gap).forward(weights, below)
-        return weights.reshape(3, -1), 0 * below if self._ends(mesh)[0] else below
+        state: State = np.zeros((3, *mesh.nodes.shape)), np.zeros((3, 2))
+        state[0][:, :, cell[0]] = [basis(place, k)[0] for k in range(3)]
+        for gap, count in self._runs:
+            state = repeated(self.walk.transition(mesh, gap).forward, state, count)
+        weights, below = (part.reshape(3, -1) / mesh.width ** np.c_[:3] for part in state)
+        return weights, 0 * below if self._ends(mesh)[0] else below
+
+    @cached_property
+    def _runs(self) -> list[tuple[float, int]]:
+        """The gaps up to the last date that is watched, each with how often it comes in a row."""
+        gaps = self.walk.gaps[: self.watched].tolist()
+        return [(gap, len(list(run))) for gap, run in groupby(gaps)]
 
     def _ends(self, mesh: Mesh) -> tuple[bool, bool]:
         """Whether the mesh stops at a barrier, below and above."""

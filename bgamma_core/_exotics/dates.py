@@ -5,6 +5,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._pricing.contract import SHORTEST
 from .._util.checks import Array, finite_array, whole
 
 _MOST_DATES = 10_000  # forty years of trading days, which take a few seconds
@@ -32,7 +33,7 @@ def times_of(dates: int | ArrayLike, maturity: float) -> Array:
         raise ValueError(f"dates must rise, but {times[i + 1]:g} follows {times[i]:g}.")
     if times[-1] > maturity:
         raise ValueError(f"dates must end by the maturity of {maturity:g}, not at {times[-1]:g}.")
-    return times
+    return np.maximum(times, np.linspace(0, SHORTEST, len(times) + 1)[1:])
 
 
 def gaps_between(times: Array) -> Array:

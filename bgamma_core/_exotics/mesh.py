@@ -89,7 +89,7 @@ class Mesh:
 
 
 class Claim(NamedTuple):
-    """A value by log price x: cash + asset · eˣ below the mesh, and a constant above it."""
+    """A value by log price x: cash + asset · exp(x − low) below the mesh, and constant above."""
 
     values: Array
     cash: float = 0.0
@@ -103,7 +103,7 @@ class Claim(NamedTuple):
             return cls(np.zeros(mesh.nodes.shape))
         # Far above the strike only the sign matters, and the cap keeps the polynomials tame.
         gain = -np.expm1(np.minimum(mesh.nodes - log_strike, 1 + 2 * mesh.width))
-        return cls(positive_part(gain), 1.0, -math.exp(-log_strike))
+        return cls(positive_part(gain), 1.0, -math.exp(mesh.low - log_strike))
 
     def at(self, mesh: Mesh, x: Array) -> Array:
         """Three rows: the value at each x, and its first two derivatives."""
@@ -111,12 +111,12 @@ class Claim(NamedTuple):
         values = self.values[:, cell].T
         rows = np.array([(basis(place, k) * values).sum(axis=1) / mesh.width**k for k in range(3)])
         below, above = x < mesh.low - _SLACK * mesh.width, x > mesh.high + _SLACK * mesh.width
-        rows[:, below] = self.below(x[below])
+        rows[:, below] = self.below(x[below] - mesh.low)
         rows[:, above] = [[self.above], [0], [0]]
         return rows
 
     def below(self, x: Array) -> Array:
-        """The same rows from the closed form below the mesh."""
+        """The same rows from the closed form, at x counted from the mesh's lower end."""
         return self.asset * np.exp(x) + np.array([[self.cash], [0], [0]])
 
 

@@ -4,10 +4,12 @@ The constants were set on seeded random laws and contracts; ``benchmarks/exotics
 others how often the estimate falls short.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .._util.checks import Array
 
@@ -39,13 +41,35 @@ class Ripple(NamedTuple):
     length: Array
     height: Array
 
+    def errors(self, cell: Array, rows: Array, change: Array) -> Array:
+        height = (cell > 1.5 * self.length) * self.height * (1 + np.abs(rows[1]))
+        return height * (2 * np.pi / self.length) ** np.arange(3)[:, None]
+
+
+class Cusp(NamedTuple):
+    """A term |x| ** (1 + shape) in the price, at a border that is ``distance`` from the spot.
+
+    Until the cells are that small, each halving changes delta and gamma by a known multiple of what
+    the one before did.
+    """
+
+    distance: Array
+    shape: float
+
+    def errors(self, cell: Array, rows: Array, change: Array) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            halvings = np.clip(np.log2(cell / self.distance), 0, 1e30)
+            growth = math.log(2) * (np.array([[0], [1]]) - max(self.shape, 1e-20))
+            to_come = halvings * special.exprel(growth * halvings) / special.exprel(-growth)
+            return np.vstack([0 * cell, _SAFETY * (change[1:] + np.spacing(1.0)) * to_come])
+
 
 def refine(
     solve: Callable[[int], Array],
     allowed: Array,
     halvings: int,
     cell: Array | None = None,
-    ripple: Ripple | None = None,
+    unseen: Ripple | Cusp | None = None,
 ) -> Approximation:
     """``solve(0)``, ``solve(1)``, … until the errors of the first row are ``allowed``.
 
@@ -58,10 +82,8 @@ def refine(
         if cell is not None:
             changes[:, 0] += _NEARBY * cell / 2**level * changes[:, 1]
         errors = still_to_come(changes, allowed)
-        if cell is not None and ripple is not None:
-            is_unseen = cell / 2**level > 1.5 * ripple.length
-            height = is_unseen * ripple.height * (1 + np.abs(results[-1][1]))
-            errors += height * (2 * np.pi / ripple.length) ** np.arange(3)[:, None]
+        if cell is not None and unseen is not None:
+            errors += unseen.errors(cell / 2**level, results[-1], changes[-1])
         # A result that had settled is not doubted afresh while others in its array catch up.
         errors = np.minimum(errors, earlier + changes[-1])
         errors[0] = np.maximum(errors[0], 3 * CUT_OFF * allowed)
@@ -71,7 +93,9 @@ def refine(
     return Approximation(results[-1], errors)
 
 
-def still_to_come(changes: Array, allowed: Array) -> Array:
+def still_to_come(
+    changes: Array, allowed: Array, safety: float = _SAFETY, fastest: float = _FASTEST
+) -> Array:
     """The sum of the later changes, from the last two or three, as a geometric series.
 
     No order of convergence is assumed: it is 6 or more for a smooth law, and beside a near atom as
@@ -79,4 +103,4 @@ def still_to_come(changes: Array, allowed: Array) -> Array:
     """
     last, before = changes[-1], changes[-2]
     ratio = np.minimum(last / (np.maximum(before, changes[0] / 2) + _NOISE * allowed), _SLOWEST)
-    return np.maximum(_SAFETY * last * np.maximum(ratio / (1 - ratio), 1), before / _FASTEST)
+    return np.maximum(safety * last * np.maximum(ratio / (1 - ratio), 1), before / fastest)

@@ -14,7 +14,7 @@ from .._util.checks import Array
 from .mesh import ORDER, gauss_rule
 
 _DEPTH = 36.0  # each tail is cut where it holds exp(−this), the rounding of a probability
-_ATOM = 1e-13  # a log return smaller than this counts as none
+ATOM = 1e-13  # a log return smaller than this counts as none
 _MASS_ERROR = 1e-12  # allowed in each piece of the table
 _MAX_HALVINGS = 20
 # Borders of the first pieces, in ln|x| below the end of the tail. Near 0 little changes.
@@ -36,12 +36,12 @@ class Step:
     def __init__(self, law: Parameters) -> None:
         low, high = -_tail_end(law.mirrored()), _tail_end(law)
         self._sides = {
-            sign: _Side(side, max(near, _ATOM), far)
+            sign: _Side(side, max(near, ATOM), far)
             for sign, side, near, far in ((1, law, low, high), (-1, law.mirrored(), -high, -low))
-            if far > 2 * _ATOM
+            if far > 2 * ATOM
         }
         borders = [sign * side.borders() for sign, side in self._sides.items()]
-        self._borders = np.sort(np.concatenate(borders or [np.array([-_ATOM, _ATOM])]))
+        self._borders = np.sort(np.concatenate(borders or [np.array([-ATOM, ATOM])]))
         self.low, self.high = self._borders[0], self._borders[-1]
 
     def quadrature(self, cuts: Array) -> tuple[Array, Array]:
@@ -51,7 +51,7 @@ class Step:
         nodes = borders[:-1] + widths * _NODES[:, None]
         masses = np.zeros(nodes.shape)
         for sign, side in self._sides.items():
-            columns = sign * nodes[0] > _ATOM
+            columns = sign * nodes[0] > ATOM
             masses[:, columns] = side.density(sign * nodes[:, columns])
         masses *= widths * _WEIGHTS[:, None]
         # What the table leaves out lies at 0: for tiny shapes, nearly everything.

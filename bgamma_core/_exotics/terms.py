@@ -40,12 +40,13 @@ class Terms:
     ) -> "Terms":
         maturity = positive("maturity", single("maturity", maturity))
         rate, dividend = single("rate", rate), single("dividend", dividend)
-        parameters = pricing_parameters(law, Contract.of(1, 1, maturity, rate, dividend, kind))
+        contract = Contract.of(1, 1, maturity, rate, dividend, kind)
+        parameters = pricing_parameters(law, contract)
         if not _TIGHTEST <= positive("tolerance", tolerance) < 1:
             raise ValueError(
                 f"tolerance is a share of the spot, from {_TIGHTEST:g} to below 1, not {tolerance}."
             )
-        return cls(parameters, maturity, rate, dividend, kind, float(tolerance))
+        return cls(parameters, contract.maturity.item(), rate, dividend, kind, float(tolerance))
 
     @property
     def is_call(self) -> bool:

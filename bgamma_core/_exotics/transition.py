@@ -4,7 +4,7 @@ The weights are integrals against the step's density, so nothing rests on the de
 characteristic function. A projection never increases the mean square, so no error can grow.
 """
 
-import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -61,15 +61,16 @@ class Transition:
         far_cash, far_asset = below(whole < -down)
         cash = blocks.sum(axis=2)
         asset = blocks[:down] @ np.exp(width * NODES) * np.exp(width * np.arange(-down, 0))[:, None]
+        rise = np.exp(width * np.arange(cells))
         self._outside = np.array(
             [
                 _leaving(cash[:down], cells) + far_cash,
-                _leaving(asset, cells) * np.exp(mesh.borders[:-1]) + far_asset * np.exp(mesh.nodes),
+                (_leaving(asset, cells) + far_asset * np.exp(width * NODES)[:, None]) * rise,
                 _leaving(cash[:down:-1], cells)[:, ::-1] + masses[:, whole >= up].sum(),
             ]
         ).reshape(3, -1)
         self._from_low = (moments[down:] @ _POINT).T
-        self._under_low = np.multiply(below(whole < 0), (1, math.exp(mesh.low)))
+        self._under_low = np.array(below(whole < 0))
 
     def back(self, claim: Claim, discount: float = 1.0) -> Claim:
         """The claim's value one step earlier."""
@@ -80,12 +81,13 @@ class Transition:
         values *= discount
         return Claim(values, discount * cash, discount * self.growth * asset, discount * above)
 
-    def forward(self, weights: Array, below: Array) -> tuple[Array, Array]:
+    def forward(self, state: Sequence[Array]) -> tuple[Array, Array]:
         """``back`` transposed, which carries probabilities one step on.
 
         Each of several results is the sum of its ``weights`` times a claim's values, and of its row
         of ``below`` times that claim's cash and asset.
         """
+        weights, below = state
         fallen = weights.reshape(len(weights), -1) @ self._outside[:2].T
         return self._within.apply_transposed(weights), below * (1, self.growth) + fallen
 
@@ -123,7 +125,7 @@ class _Circulant:
         self._symbol = fft.rfft(wrapped)
 
     def apply(self, values: Array) -> Array:
-        spectrum = np.einsum("ijf,jf->if", self._symbol, fft.rfft(values, self._size))
+        spectrum = (self._symbol * fft.rfft(values, self._size)).sum(axis=1)
         return fft.irfft(spectrum, self._size)[:, : self._cells]
 
     def apply_transposed(self, weights: Array) -> Array:

@@ -17,6 +17,7 @@ Solver = Callable[[Array, Array], Approximation]
 
 # Errors of delta, and of gamma times the spot, below which a result near 0 still informs.
 _HARMLESS = 0.01, 0.1
+_SHORTEST_MOVE = 0.03  # of the spot, over which the rounding of a price can come and go
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,6 +73,8 @@ def _numbers(solve: Solver, spot: ArrayLike, strike: ArrayLike, tolerance: float
         ) from None
     values, errors = solve(spots.ravel(), strikes.ravel()) if spots.size else np.empty((2, 3, 0))
     values[0] = np.maximum(values[0], 0)
+    noise = ROUNDING / _SHORTEST_MOVE * (errors[0] > 0)  # closed forms have none in their slopes
+    errors[1:] += [noise, noise / (_SHORTEST_MOVE * spots.ravel())]
     errors[0] += ROUNDING * spots.ravel() + 4 * np.spacing(values[0])
     harmless = np.array([np.full(spots.size, _HARMLESS[0]), _HARMLESS[1] / spots.ravel()])
     values[1:][errors[1:] > np.maximum(np.abs(values[1:]), harmless)] = np.nan

@@ -10,8 +10,8 @@ from .._law.functions import Parameters
 from .._util.checks import Array
 from .dates import gaps_between
 from .mesh import Mesh
-from .refinement import Ripple
-from .step import TILTS, Step
+from .refinement import Cusp, Ripple
+from .step import ATOM, TILTS, Step
 from .transition import Transition
 
 # A Gamma part with a total shape above this is a bell by maturity, and moves like a drift.
@@ -105,6 +105,14 @@ class Walk:
         damping = a * np.log1p((frequency / rate_a) ** 2) + b * np.log1p((frequency / rate_b) ** 2)
         left = np.where(time < self.times[-1] + gap, np.exp(-time * damping / 2), 0)
         return Ripple(length * spot, length / 2 * left * spot)
+
+    def cusp(self, offsets: Array, spot: Array) -> Cusp:
+        """What a peaked law leaves of a kink at maturity, which is this far from each start."""
+        a, rate_a, b, rate_b = self.law.at(self.times[-1])
+        shapes, rates = np.array([a, b]), np.array([rate_a, rate_b])
+        is_bell = shapes > _BELL_FROM
+        distance = np.hypot(offsets, np.linalg.norm(is_bell * np.sqrt(shapes) / rates))
+        return Cusp(np.where(distance > ATOM, distance * spot, 0), shapes[~is_bell].sum())
 
     def first_width(self, low: float, high: float) -> float:
         """The width of the cells of the first mesh over this span."""

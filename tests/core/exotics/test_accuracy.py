@@ -143,6 +143,15 @@ def test_the_published_american_put_under_variance_gamma():
     assert found == pytest.approx(35.53, abs=0.01)
 
 
+@pytest.mark.sweep
+def test_an_american_limit_that_pauses_before_it_settles():
+    # Beside the boundary, the extrapolations from 32 and from 64 dates agree by chance.
+    terms = {"spot": 83.58485, "strike": 100, "maturity": 250, "rate": 4e-4, "kind": "put"}
+    fewer, more = (bg.american_price(DAX, **terms, dates=dates) for dates in (1024, 2048))
+    found = bg.american_price(DAX, **terms, tolerance=1e-4, full_output=True)
+    assert abs(found.price - (2 * more - fewer)) < found.error
+
+
 @pytest.mark.parametrize("pays", ["cash", "asset"])
 @pytest.mark.parametrize("kind", ["call", "put"])
 @pytest.mark.parametrize("law", [IMPLIED, IMPLIED.at(0.01), IMPLIED.at(3)])
@@ -185,6 +194,23 @@ def test_a_near_atom_that_just_misses_the_barrier(side, kind):
     assert bg.barrier_price(law, **two | {"dates": 1}, rebate=3) == pytest.approx(
         expected, abs=1e-4
     )
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"strike": 100, "lower": 90, "kind": "put", "upper": 115, "rebate": 3},
+        {"strike": 100, "upper": 115, "kind": "put"},
+        {"strike": [90, 95, 100, 105], "lower": 90, "knock": "in"},
+    ],
+)
+def test_strides_over_many_dates_give_what_single_steps_do(terms, monkeypatch):
+    terms = terms | {"maturity": 20, "rate": 2e-4, "dates": 900, "tolerance": 1e-4}
+    found = bg.barrier_price(DAX, 100, **terms, full_output=True)
+    monkeypatch.setattr("bgamma_core._exotics.powers._PAYS_FROM", np.inf)
+    single = bg.barrier_price(DAX, 100, **terms, full_output=True)
+    for name in ("price", "delta", "gamma"):
+        assert getattr(found, name) == pytest.approx(getattr(single, name), abs=1e-9)
 
 
 def test_a_missed_tolerance_is_told_and_the_estimate_still_holds(monkeypatch):

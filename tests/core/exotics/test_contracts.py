@@ -106,6 +106,31 @@ def test_a_gamma_that_is_lost_in_its_error_is_nan():
     assert np.isfinite([found.price, found.gamma_error]).all()
 
 
+@pytest.mark.parametrize("shape", [1e-12, 1e-6, 0.01])
+@pytest.mark.parametrize("pricer", [bg.asian_price, bg.american_price])
+@pytest.mark.filterwarnings("ignore::bgamma_core.InputWarning")  # laws no market has
+def test_the_errors_of_delta_and_gamma_beside_a_near_atom(pricer, shape):
+    law, terms = law_of(shape, 8, shape, 5), {"maturity": 1, "rate": 1e-14, "kind": "put"}
+    strikes = 100 * np.exp(np.array([-0.2, -1e-5, 1e-11, 1e-8, 1e-3, 0.1]) - law.cgf(1))
+    # A first date that is next to maturity leaves the European option.
+    dates = [1 - 1e-11, 1]
+    found = pricer(law, 100, strikes, **terms, dates=dates, tolerance=1e-4, full_output=True)
+    delta, gamma, _ = bg.greeks(law, 100, strikes, **terms)
+    assert not (np.abs(found.delta - delta) > found.delta_error).any()
+    assert not (np.abs(found.gamma - gamma) > found.gamma_error).any()
+    assert np.isfinite(found.gamma[[0, -1]]).all()
+
+
+@every_contract
+@pytest.mark.parametrize("maturity", [1e-300, 5e-324])
+def test_a_vanishing_maturity_leaves_the_payoff(pricer, maturity):
+    terms = {"spot": 100, "strike": [90, 110], "kind": "put"}
+    if np.ndim(getattr(pricer, "keywords", {}).get("dates")):
+        terms["dates"] = [maturity]
+    found = pricer(DAX, **terms, maturity=maturity, rate=1e-4, full_output=True).price
+    assert found == pytest.approx(pricer(DAX, **terms, maturity=1e-9), abs=1e-5)
+
+
 def test_an_asian_call_admits_the_rounding_of_a_huge_strike():
     strikes = 1e14 * np.array([1, 1.37, 2.9, 7.7])
     with pytest.warns(bg.InputWarning, match="tolerance"):
