@@ -85,9 +85,8 @@ class Comparison(Summarised):
 
     def _summary(self) -> Summary:
         table = self.table.sort_values("aic")
-        shown = table[["n_params", "loglik", "delta_aic", "kolmogorov", "anderson_darling"]].round(
-            4
-        )
+        columns = ["n_params", "loglik", "delta_aic", "kolmogorov", "anderson_darling"]
+        shown = table[columns].round(4)
         shown["loglik"] = table["loglik"].map("{:.3f}".format)
         notes = [f"{family}: {note}" for family, note in table["note"].items() if note]
         title = f"Families fitted to {len(self.returns):,} returns, best first"

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from .._util.checks import Array, real_array, whole
 from .._util.errors import DataError
+from .._util.frequency import TRADING_DAYS
 from .._util.labels import elementwise
-from .returns import TRADING_DAYS, Returns, as_returns
+from .returns import Returns, as_returns
 from .sample import is_zero, prepare
 
 _POOLED_FROM = 4096  # returns, beyond which a kernel on each is slow

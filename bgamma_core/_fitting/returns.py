@@ -8,7 +8,6 @@ import pandas as pd
 
 from .._util.checks import Array, finite_array, positive
 from .._util.errors import DataError
-from .._util.frequency import TRADING_DAYS as TRADING_DAYS
 from .._util.frequency import observations_per_year
 from .._util.wording import quote_some
 

@@ -9,8 +9,8 @@ from .._law.distribution import BilateralGamma
 from .._law.units import HIGHEST_VOLATILITY
 from .._util.checks import Array
 from .._util.errors import InputWarning
+from .._util.frequency import TRADING_DAYS
 from .._util.slips import Doubts, percent_rate_slips
-from .returns import TRADING_DAYS
 from .sample import DUST, Sample
 
 _HIGHEST_YEARLY_RATE = 0.5

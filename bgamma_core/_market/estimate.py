@@ -1,10 +1,10 @@
 """Fit laws to an option chain, beside Black–Scholes and Variance Gamma on the same quotes."""
 
 from .._fitting.result import Fit, LawOrFit, as_law
-from .._fitting.returns import TRADING_DAYS
 from .._law.distribution import BilateralGamma
 from .._law.units import yearly_law_slips
 from .._util.checks import one_of, positive
+from .._util.frequency import TRADING_DAYS
 from .._util.progress import Progress, stage
 from .._util.slips import raise_warnings, sentences
 from .calibration import Calibration, calibration_of

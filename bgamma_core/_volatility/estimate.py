@@ -24,9 +24,8 @@ from .shocks import LEAST_SHAPE_SUM, SHAPE_LIMITS, is_at_sum, partial_moment, st
 MIN_GARCH_RETURNS = 100
 _AMPLE_RETURNS = 500
 _NAMES = [*Recursion._fields, "alpha_plus", "alpha_minus"]
-_LIFETIMES = (
-    5  # of a change in variance, which a sample must span to show where the variance settles
-)
+# A sample must span this many lifetimes of a change in variance to show where that settles.
+_LIFETIMES = 5
 _HUGE_SHOCK, _HUGE_SHARE = 10.0, 0.05  # in deviations, and of the sum of all the shocks' squares
 _NEGLIGIBLE = 1e-4  # a weight in the recursion, or a relative distance from a limit
 # The variances of returns beyond these sizes would leave the range of floats.

@@ -14,10 +14,8 @@ from .._util.checks import Array
 SHAPE_LIMITS = (0.05, 1000.0)
 # Where α⁺ + α⁻ ≤ 1 the density has a pole, which a free mean would put on one of the returns.
 LEAST_SHAPE_SUM = 1.05
-_TABLE_RANGE = (
-    -11.0,
-    2.9,
-)  # of ln|z|: nearly every shock, since one outside costs as much as a thousand
+# Of ln|z|: nearly every shock, since one outside costs as much as a thousand.
+_TABLE_RANGE = (-11.0, 2.9)
 
 
 def standardised(alpha_plus: float, alpha_minus: float) -> Parameters:
