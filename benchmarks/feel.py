@@ -125,6 +125,8 @@ def measure(browser: Any, bare: str, server: Any) -> None:
             print(f"  with the server paused: {frames_a_second(visitor, 'λ'):.0f}")
         for name in pages.MORE:
             print(f"opening {name}: {switching(visitor, name) / unit:.2f}×")
+    with opened(browser, f"{server.url}?page=fit") as (visitor, _):
+        print(f"opening risk, for a later visitor: {switching(visitor, 'risk') / unit:.2f}×")
     with opened(browser, f"{server.url}?page=pricing", 1920, 1080) as (visitor, _):
         boxes = [figure["box"] for figure in visitor.figures()]
         area = sum(box["width"] * (min(box["bottom"], 1080) - box["top"]) for box in boxes)

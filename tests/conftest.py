@@ -9,13 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 TESTS = Path(__file__).resolve().parent
 CORPUS = TESTS.parents[1] / "shared" / "corpus"
-SWEEPS = (
-    "dashboard/test_every_page.py",
-    "core/exotics/test_accuracy.py",
-    "core/families/test_compare.py",
-    "core/reading/test_chain_corpus.py",
-    "core/reading/test_fuzzing.py",
-)
+SWEEPS = ("core/exotics/test_accuracy.py",)
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects
@@ -25,6 +19,8 @@ def pytest_collection_modifyitems(items):
         if path.is_relative_to(TESTS / "browser"):
             item.add_marker(pytest.mark.browser)
         if any(path == TESTS / file for file in SWEEPS):
+            item.add_marker(pytest.mark.sweep)
+        if "corpus" in item.fixturenames:
             item.add_marker(pytest.mark.sweep)
         if path.is_relative_to(TESTS / "core") and not path.is_relative_to(TESTS / "core/reading"):
             # Every test of the mathematics thereby shows that sound input raises no warning.

@@ -14,6 +14,8 @@ from bgamma_dashboard import link, pages
 from bgamma_dashboard.components import Message, Plot, Slider
 from bgamma_dashboard.state import State
 
+pytestmark = pytest.mark.sweep
+
 FILES = awkward_files()
 QUICK = {
     "risk": {"step": 100, "garch": False, "refit": 10_000},

@@ -6,6 +6,8 @@ import bgamma_core as bg
 from bgamma_core._families import rivals
 from bgamma_core._families.distances import integral_distances
 
+pytestmark = pytest.mark.sweep
+
 # Kolmogorov, L¹, L² and log-likelihood on the DAX sample, from a separate computation.
 SAMPLE = {
     "GH": (0.0130, 0.00031, 0.00118, 2167.541),

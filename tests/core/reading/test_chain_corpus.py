@@ -8,6 +8,8 @@ import pytest
 
 import bgamma_core as bg
 
+pytestmark = pytest.mark.sweep
+
 SPOT_IS_MISSING = ("tidy", "eurex")
 
 

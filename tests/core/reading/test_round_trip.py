@@ -12,6 +12,8 @@ import xlwt
 
 import bgamma_core as bg
 
+pytestmark = pytest.mark.sweep
+
 LANGUAGES = [
     (["Date", "Open", "Close", "Volume"], ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"]),
     (["Datum", "Eröffnung", "Schlusskurs", "Stück"], ["cp1252", "cp850", "utf-8"]),
