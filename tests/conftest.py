@@ -9,7 +9,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 TESTS = Path(__file__).resolve().parent
 CORPUS = TESTS.parents[1] / "shared" / "corpus"
-SWEEPS = ("core/exotics/test_accuracy.py",)
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects
@@ -18,8 +17,6 @@ def pytest_collection_modifyitems(items):
         path = item.path.resolve()
         if path.is_relative_to(TESTS / "browser"):
             item.add_marker(pytest.mark.browser)
-        if any(path == TESTS / file for file in SWEEPS):
-            item.add_marker(pytest.mark.sweep)
         if "corpus" in item.fixturenames:
             item.add_marker(pytest.mark.sweep)
         if path.is_relative_to(TESTS / "core") and not path.is_relative_to(TESTS / "core/reading"):

@@ -20,6 +20,8 @@ from scipy import integrate
 
 import bgamma_core as bg
 
+pytestmark = pytest.mark.sweep
+
 # Random rates and tails are more extreme than any market's, which the checks of units remark on.
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(looks like a year's|has a deviation of):bgamma_core.InputWarning"
