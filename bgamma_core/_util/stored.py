@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from typing import IO, Any, NamedTuple
 
 from .errors import DataError
@@ -35,6 +36,8 @@ class StoredFormat(NamedTuple):
             document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
         except (ValueError, RecursionError) as error:
             raise DataError(f"{refusal}: it is not valid JSON ({error}).") from None
+        if (other := saved_noun(text)) not in (None, self.noun):
+            raise DataError(f"{refusal}, but a saved {other}.")
         if not isinstance(document, dict) or document.get("format") != name:
             raise DataError(f'{refusal}: it lacks "format": "{name}".')
         if (version := document.get("version")) not in range(1, self.version + 1):
@@ -43,3 +46,10 @@ class StoredFormat(NamedTuple):
                 f"up to {self.version}. Upgrade bgamma to open it."
             )
         return document
+
+
+def saved_noun(text: str | bytes) -> str | None:
+    """What the library saved in this text, such as "fit", if anything."""
+    head = text[:200] if isinstance(text, str) else text[:200].decode(errors="ignore")
+    found = re.search(r'"format": *"bgamma-([a-z]+)"', head)
+    return found[1] if found else None

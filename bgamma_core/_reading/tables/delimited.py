@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..._util.errors import ReadError
 from ..._util.progress import Progress, stage
+from ..._util.stored import saved_noun
 from ..cells.date_patterns import clock_pattern
 from ..cells.shapes import as_text, shape_of
 from ..cells.vocabulary import Role, role_of
@@ -47,6 +48,8 @@ def text_grid(
     if not text or text.isspace():
         raise ReadError("The file is empty.")
     if re.match(r'\{\s*"|\[\s*[\[{]', text[:2000].lstrip()):
+        if noun := saved_noun(text):
+            raise ReadError(f"The file is a saved {noun}, not a table.")
         raise ReadError("The file is JSON. Load it into a pandas DataFrame or save it as CSV.")
     check_shape(text.count("\n"), 1)
     if declared := _DECLARATION.match(text):
