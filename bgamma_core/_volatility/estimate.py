@@ -201,7 +201,9 @@ def _variance_notes(persistence: float, reacts: bool, reverts: bool) -> Iterator
             "The variance reacts to returns by less than two standard errors, so these show little "
             "clustering, and omega and beta are poorly known."
         )
-    if not reverts:
+    if not (reverts or reacts):
+        yield f"The persistence, {persistence:.4f}, is too uncertain to give a long-run volatility."
+    elif not reverts:
         finding = "is above 1" if persistence > 1.01 else "cannot be told from 1"
         yield (
             f"The persistence, {persistence:.4f}, {finding}: a change in variance may never fade. "

@@ -8,7 +8,18 @@ import param
 
 import bgamma_core as bg
 
-from ..components import Notes, Page, Part, Plot, SlowSteps, Step, Table, When, figures_grid
+from ..components import (
+    Message,
+    Notes,
+    Page,
+    Part,
+    Plot,
+    SlowSteps,
+    Step,
+    Table,
+    When,
+    figures_grid,
+)
 from ..figures import risk as figures
 from . import risk_steps as slow
 from .risk_backtest import Verdicts
@@ -36,7 +47,9 @@ shocks $$Z_t$$ are bilateral Gamma or Student t with variance 1, or past shocks 
 historical), and
 
 $$\displaystyle \sigma_{t+1}^2 = \omega + (\alpha + \gamma\, 1_{\varepsilon_t < 0})\,
-\varepsilon_t^2 + \beta \sigma_t^2.$$
+\varepsilon_t^2 + \beta \sigma_t^2,$$
+
+which follows every return, also between refits.
 
 Kupiec tests whether exceedances have chance $$p$$, and Christoffersen whether that chance is the
 same just after one. The dynamic quantile test regresses them on the last four and on the forecast.
@@ -60,6 +73,7 @@ mean of $$(p - 1_{X < q})(X - q)$$.
 
     def build(self) -> tuple[list[Part], list[Part], list[Part]]:
         self.steps, self.losses, self.many = SlowSteps(), Losses(), ManySeries()
+        self.adapted = Message()
         self.verdicts = Verdicts(partial(self.steps.is_coming, "independent"))
         self.estimates = {"parts": Plot("tall"), "shapes": Plot("short"), "rates": Plot("short")}
         self.windows, self.notes = Table("The windows", "windows", max_height=16), Notes()
@@ -75,6 +89,7 @@ mean of $$(p - 1_{X < q})(X - q)$$.
             return When(lambda: self.shown != view, *map(self.control, names))
 
         lead = [
+            When(lambda: self.shown != "loss", self.adapted),
             within("backtest", self.verdicts),
             within("loss", self.losses),
             within("stability", fitted(parts)),
@@ -104,6 +119,7 @@ mean of $$(p - 1_{X < q})(X - q)$$.
             self.losses.show(state, self._level, self.horizon)
         if new_data or changed & {"length", "step"}:
             self.verdicts.backtest = None
+        self.adapted.notice(" ".join(self._adaptations(plan)) if plan else "")
         self.steps.plan(self._steps(plan))
         if new_data or changed & {"p", "garch"}:
             self._show_volatility(self.steps.results.get("garch"))
@@ -194,7 +210,7 @@ mean of $$(p - 1_{X < q})(X - q)$$.
     def _show_backtest(self, backtest: bg.Backtest) -> None:
         rolling = self.steps.results["rolling"]
         of_windows = list(self._window_caveats(rolling))
-        self.verdicts.show(backtest, self.marked, [*of_windows, *self._backtest_caveats(backtest)])
+        self.verdicts.show(backtest, self.marked, of_windows)
         at_boundary = (rolling.table["boundary"] != "").sum()
         self.notes.show(
             [
@@ -209,30 +225,30 @@ mean of $$(p - 1_{X < q})(X - q)$$.
     def _window_caveats(self, rolling: bg.RollingFit) -> Iterator[str]:
         if self.state.law != "fit":
             yield "Each window is fitted afresh, whichever law is chosen above."
-        if rolling.window != self.length:
-            yield f"The data are too short for this window, so it is {rolling.window:,}."
-        if rolling.step != self.step:
-            yield (
-                f"The law is refitted every {periods(rolling.step, self.state.period)}, since the "
-                f"dashboard fits from 2 to about {slow.MAX_WINDOWS} windows."
-            )
         if rolling.n_zeros and self.state.zeros == "drop":
             yield f"Zero returns ({rolling.n_zeros:,}) are left out, like holidays."
         if failed := (rolling.table["n"] == 0).sum():
             yield f"Windows that could not be fitted ({failed:,}) give no forecast."
 
-    def _backtest_caveats(self, backtest: bg.Backtest) -> Iterator[str]:
-        plan, period = self._plan(), self.state.period
-        if backtest.horizon != self.horizon:
+    def _adaptations(self, plan: slow.Plan) -> Iterator[str]:
+        """Where the settings in use are not those in the boxes."""
+        every = partial(periods, period=self.state.period)
+        has_garch = self.garch and plan.window >= slow.FEWEST_FOR_GARCH
+        if plan.window != self.length:
+            yield f"The data are too short for this window, so it is {plan.window:,}."
+        if plan.step != self.step:
             yield (
-                f"The backtest's horizon is {periods(backtest.horizon, period)}, the longest that "
-                f"leaves {slow.FEWEST_BLOCKS} blocks in a window and after it."
+                f"The law is refitted every {every(plan.step)}, since the dashboard fits from 2 to "
+                f"about {slow.MAX_WINDOWS} windows."
             )
-        if plan and self.garch and plan.window < slow.FEWEST_FOR_GARCH:
+        if has_garch and plan.refit != self.refit:
+            yield f"GARCH is refitted every {every(plan.refit)}, to keep the page quick."
+            if plan.refit > plan.window:
+                yield "Its estimates then go stale: choose a longer window, or a shorter range."
+        if self.garch and not has_garch:
             yield f"GARCH forecasts need a window of at least {slow.FEWEST_FOR_GARCH} returns."
-        elif plan and figures.GARCH in backtest.forecasts:
-            limit = f", since the dashboard fits {slow.MAX_GARCH_WINDOWS} of its windows at most"
+        if plan.horizon != self.horizon:
             yield (
-                f"GARCH is refitted every {periods(plan.refit, period)}"
-                f"{limit * (plan.refit != self.refit)}. Its volatility follows every return."
+                f"The backtest's horizon is {every(plan.horizon)}, the longest that leaves "
+                f"{slow.FEWEST_BLOCKS} blocks in a window and after it."
             )

@@ -109,7 +109,8 @@ def _outcome(pvalues: pd.Series) -> str:
 def _verdict(method: str, row: pd.Series) -> str:
     hits = int(row["exceedances"])
     failed = [words for name, (_, words) in _TESTS.items() if row[name] < _SIGNIFICANCE]
-    finding = f"It fails {', and '.join(failed)}." if failed else "No test rejects it at 5%."
+    listed = ", and ".join(filter(None, [", ".join(failed[:-1]), *failed[-1:]]))
+    finding = f"It fails {listed}." if failed else "No test rejects it at 5%."
     return (
         f"{method} has {hits:,} exceedance{'s' * (hits != 1)} against {row['expected']:,.1f} "
         f"expected. {finding}"

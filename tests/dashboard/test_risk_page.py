@@ -80,7 +80,7 @@ def test_extreme_settings_are_drawn(page, level, horizon):
     assert page.change(level=level, horizon=horizon)
     tests, losses = page.verdicts.table.frame, page.losses
     assert np.isfinite(tests["Rate p"]).all() and len(tests) == (6 if horizon == 1 else 3)
-    assert ("horizon is 50 days" in page.verdicts.notes.html) == (horizon > 1)
+    assert ("horizon is 50 days" in page.adapted.text) == (horizon > 1)
     assert ("levels up to 99.5%" in page.steps.task.message.text) == (horizon > 1)
     assert losses.tail.figure.opts.get().kwargs["xlim"][0] < losses.table.frame.iloc[0, 1]
 
@@ -102,8 +102,8 @@ def test_a_window_and_step_that_do_not_suit_the_data_are_adapted(monkeypatch):
     monkeypatch.setattr(risk_steps, "MAX_WINDOWS", 5)
     page = synthetic_page(5000, length=10_000, garch=False)
     assert len(page.windows.frame) == 6
-    notes = page.verdicts.notes.html
-    assert all(text in notes for text in ("it is 2,500", "every 500 days", "outline"))
+    assert "it is 2,500" in page.adapted.text and "every 500 days" in page.adapted.text
+    assert "outline" in page.verdicts.notes.html
 
 
 def test_every_series_of_a_file_gets_a_row_and_names_stay_text(page):
