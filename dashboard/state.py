@@ -1,6 +1,7 @@
 """What one visitor's pages share: the data, its fit, the law in use and the option being priced."""
 
 import functools
+import math
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -80,7 +81,7 @@ class State(param.Parameterized):
         doc="The same, P, per period of the series: of its log return net of interest.",
     )
     calibration: Any = param.Parameter(
-        doc="The Market page's, with a Python expression for it and the expiry on screen; or None."
+        doc="The Market page's, with a Python expression for it; or None."
     )
 
     def __init__(self, source: Source | None = None) -> None:
@@ -90,6 +91,7 @@ class State(param.Parameterized):
 
     def apply(self, **changes: Any) -> None:
         """Make all of these changes, or raise ``ValueError`` and make none."""
+        keeps_lam = set(changes) == {"rate"}  # the refit hardly moves the shapes, which Q_λ keeps
         if isinstance(changes.get("law"), bg.BilateralGamma):
             changes = asdict(changes["law"]) | changes | {"law": "own"}
         if "source" in changes:
@@ -116,7 +118,7 @@ class State(param.Parameterized):
         chosen, p = p, p.at(new("fit").kept_share)
         changes["chosen"] = chosen
         if p != self.p:
-            changes = {"p": p, "lam": None, **changes}  # the old λ belongs to the old law
+            changes = {"p": p, "lam": self.lam if keeps_lam else None, **changes}
         if new("lam") is not None and new("lam") < (least := bg.least_lambda(p)):
             raise ValueError(
                 f"With these shapes λ must be at least {least:.10g}: below that, φ(λ) is too small "
@@ -154,6 +156,18 @@ class State(param.Parameterized):
                 f"data on screen have {own:g}. Load data of the same frequency first."
             )
         self.apply(fit=fit, fit_is_loaded=True, law="fit")
+
+    @property
+    def fit_loglik(self) -> float:
+        """Of the fitted law, on the returns in view."""
+        if not self.fit_is_loaded:
+            return self.fit.loglik
+        return bg.log_likelihood(self.fit.law, self.window, zeros=self.zeros, rate=self.return_rate)
+
+    @property
+    def fit_is_foreign(self) -> bool:
+        """Whether the fit was loaded, and is of other returns than those in view."""
+        return not math.isclose(self.fit_loglik, self.fit.loglik, rel_tol=1e-7)
 
     @property
     def is_sample(self) -> bool:

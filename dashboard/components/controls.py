@@ -69,7 +69,7 @@ class Input(Part):
         self, look: Callable[[], Look], edit: Callable[[str], Any], parameter: str | None = None
     ) -> None:
         super().__init__()
-        self.look, self._edit, self._parameter = look, edit, parameter
+        self.look, self._edit, self.parameter = look, edit, parameter
 
     def receive(self, value: Any) -> None:
         self._edit(str(value))
@@ -78,7 +78,7 @@ class Input(Part):
         if still:
             return ""
         look = self.look()
-        link = {"data_id": self.id, "data_parameter": self._parameter}
+        link = {"data_id": self.id, "data_parameter": self.parameter}
         labels = list((look.choices or {}).values())
         is_short = len(labels) <= _FEW and sum(map(len, labels)) <= _SHORT
         if look.kind == "switch":
@@ -142,6 +142,27 @@ def _single(look: Look, link: dict[str, Any]) -> str:
         for sign, by in (("−", -1), ("+", 1))
     )
     return tag("div", box, less, more, class_="stepper")
+
+
+class Settings(Part):
+    """The report has no inputs, so there one line says what those among these parts hold."""
+
+    def __init__(self, *parts: Part) -> None:
+        super().__init__()
+        self._parts = Part(*parts)
+
+    def render(self, still: bool) -> str:
+        if not still:
+            return ""
+        inputs = (part for part in self._parts.walk() if isinstance(part, Input) and part.parameter)
+        line = " · ".join(_stated(each.look()) for each in inputs)
+        return line and tag("p", escape(line), class_="settings")
+
+
+def _stated(look: Look) -> str:
+    names = look.choices or {"true": "yes", "false": "no"}
+    values = look.value.split(",") if look.kind == "checks" else [look.value]
+    return f"{look.label}: {', '.join(names.get(value, value) for value in values)}"
 
 
 class Entry(Input):

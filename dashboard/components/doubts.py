@@ -36,7 +36,15 @@ class Doubts(Message):
             in_page_words(text, PRICES.keywords, optional=True, where=" on the Data page")
             for text in self._state.window.warnings
         )
-        self.notice(" ".join([*of_reading, *map(_reworded, self._state.fit.warnings)]))
+        doubts = [*of_reading, *map(_reworded, self._state.fit.warnings)]
+        if self._state.fit_is_foreign:
+            fit = self._state.fit
+            whose = f" of {fit.name[:60]}" if fit.name else ""
+            doubts.append(
+                f"The loaded fit is to {fit.n:,} returns{whose}. The data, range or rate on screen "
+                "are others, and everything but that law comes from them."
+            )
+        self.notice(" ".join(doubts))
 
 
 def _reworded(warning: str) -> str:

@@ -12,7 +12,7 @@ from ..state import SYMBOLS, State
 from ..web.part import Part, tag
 from ..web.screen import Screen
 from ..web.visit import Visit, view_of
-from .controls import Input, Look, Toggle
+from .controls import Input, Look, Settings, Toggle
 from .doubts import Doubts
 from .layout import Box, Interactive, When
 from .text import Message
@@ -105,6 +105,8 @@ class Page(Viewer):
                 self._catch_up()
             if had_failed or not self._failed:
                 self.state.edits |= changes
+                if shared["lam"] and not (self.state.lam or "lam" in changes or self.message.text):
+                    self.message.notice("The law has changed, so λ is back at the entropy minimum.")
                 return True
             problem = self.message.text
             self.state.restore(shared)
@@ -165,10 +167,11 @@ class Page(Viewer):
         outdated = _Markup(tag("i", class_="outdated"))  # the stylesheet then hides the results
         doubts = [Doubts(self.state)] if self.uses else []
         guide = _Markup(tag("p", escape(self.guide), class_="guide"))
+        settings = Settings(*lead, *controls, *rest)
         return Box(
             self.whereabouts(),
             Box(self.message, When(lambda: self._failed, outdated), class_="alert"),
-            Box(title, formula.body, *doubts, *lead, class_="lead stack"),
+            Box(title, settings, formula.body, *doubts, *lead, class_="lead stack"),
             Box(Interactive(*controls), guide, class_="side stack"),
             Box(*rest, class_="rest stack"),
             class_="page",

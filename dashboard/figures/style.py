@@ -152,10 +152,10 @@ def log_ticks(low: float, high: float) -> list[float]:
     if high < 2.5 * low:
         step = 10 ** math.floor(math.log10((high - low) / 2.5))
         step *= 1 if high - low < 7 * step else 2 if high - low < 14 * step else 5
-        return (step * np.arange(math.ceil(low / step), high / step)).tolist()
+        return _round(step * np.arange(math.ceil(low / step), high / step))
     decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
     factors = (1, 1.5, 2, 3, 5, 7) if high < 15 * low else (1, 2, 5) if high < 500 * low else (1,)
-    ticks = [tick for tick in np.outer(decades, factors).ravel().tolist() if low <= tick <= high]
+    ticks = [tick for tick in _round(np.outer(decades, factors).ravel()) if low <= tick <= high]
     return ticks[:: len(ticks) // 9 + 1]
 
 
@@ -164,6 +164,11 @@ def padded(low: float, high: float, share: float = 0.06) -> Limits:
     margin = share * (high - low) or share * abs(high) or 1.0
     margin = max(margin, 1e-9 * abs(high))
     return float(low - margin), float(high + margin)
+
+
+def _round(ticks: np.ndarray) -> list[float]:
+    """Bokeh's %g writes every digit, and 7 × 0.1 has seventeen."""
+    return [float(f"{tick:.12g}") for tick in ticks]
 
 
 def _layer(element: Any, name: str, options: dict[str, Any]) -> Any:

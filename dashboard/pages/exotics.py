@@ -1,6 +1,5 @@
 """Path-dependent options: a contract with jumps, beside the same one under Black–Scholes."""
 
-import functools
 import math
 from typing import Any
 
@@ -24,8 +23,8 @@ from ..components import (
 )
 from ..components.text import number
 from ..figures import exotics as figures
+from .exotics_market import MarketLaw
 from .exotics_paths import SIMULATED, sample_paths
-from .market_source import ChainSource
 
 # Name in the URL → its label, the library's pricer, and what sets it apart there.
 _CONTRACTS: dict[str, tuple[str, str, dict[str, Any]]] = {
@@ -48,8 +47,8 @@ class ExoticsPage(Page):
     question = "What do jumps do to a path-dependent option?"
     guide = (
         "Both models give the European option the same price, which settles no other contract. "
-        "A Black–Scholes path must touch a barrier to pass it; these leap across. The gap is small "
-        "under Qλ, whose jumps are many and tiny, and larger under a law calibrated to options."
+        "One jump can carry a path far past a barrier or boundary. A market's law tends to have "
+        "larger ones."
     )
     formula = r"""
 The price is $$S_t = S_0\, e^{(r - q - \Psi(1))\,t + X_t}$$, seen on the dates $$t_k = kT/n$$. From
@@ -83,19 +82,26 @@ the European option the same price.
         barriers = When(
             lambda: self._function == "barrier_price",
             self.control("barrier"),
-            When(lambda: self.barrier != "up", self.control("lower")),
-            When(lambda: self.barrier != "down", self.control("upper")),
-            self.control("rebate"),
+            controls_grid(
+                When(lambda: self.barrier != "up", self.control("lower")),
+                When(lambda: self.barrier != "down", self.control("upper")),
+                self.control("rebate"),
+            ),
         )
         redraw = Button("Other paths", lambda: self.change(seed=(self.seed + 1) % 2**32))
+        dates = When(lambda: self.contract not in ("american", "digital"), self.control("dates"))
+        terms = map(self.control, ("spot", "strike", "rate", "dividend", "maturity"))
         controls = [
             *map(self.control, ("contract", "under", "kind")),
             barriers,
-            When(lambda: self.contract not in ("american", "digital"), self.control("dates")),
+            controls_grid(*terms, dates),
+            When(
+                lambda: self.under == "market",
+                Button("The chain's spot and rates", self._use_chain_terms),
+            ),
             redraw,
         ]
-        terms = map(self.control, ("spot", "strike", "maturity", "rate", "dividend"))
-        rest = [figures_grid(self.values, self.gap), controls_grid(*terms), self.notes]
+        rest = [figures_grid(self.values, self.gap), self.notes]
         return [self.warning, self.readout, self.paths], controls, rest
 
     def refresh(self, changed: set[str]) -> None:
@@ -130,14 +136,11 @@ the European option the same price.
         state = self.state
         if self.under == "Q":
             return state.q, "q", f"λ is {number(state.value('lam'), 6)}, as on the Pricing page."
-        calibration, code, expiry = state.calibration or _example()
-        day = f"{expiry:%Y-%m-%d}"
-        return (
-            calibration.law(expiry).at(1 / state.periods_per_year),
-            f"{code}.law({day!r}).at(1 / history.periods_per_year)",
-            f"The law is that of the {day} expiry of {calibration.chain.name}, used at every "
-            "maturity in place of the one above. The Market page chooses both.",
-        )
+        market = MarketLaw.of(state)
+        return market.law, market.code, market.about
+
+    def _use_chain_terms(self) -> None:
+        self.change(**MarketLaw.of(self.state).chain_terms())
 
     def _european_terms(self) -> dict[str, Any]:
         terms = self.state.option | {"dividend": self.dividend / 100 / self.state.periods_per_year}
@@ -198,11 +201,15 @@ the European option the same price.
         doubts = [about] if self.under == "market" else []
         if error > _LARGE_ERROR * spot:
             doubts.append(f"These prices could only be found to within {number(error, 2)}.")
+        has_fates = self._function in ("barrier_price", "american_price")
+        if self.contract == "knock-out" and _cannot_pay(terms):
+            doubts.append("The strike lies beyond the barrier, so only a rebate can ever be paid.")
         if own.boundary is not None and not _is_ever_exercised(own.boundary, terms["maturity"]):
+            has_fates = False
             wanted = "an interest rate" if state.kind == "put" else "a dividend"
             doubts.append(
                 f"Here it never pays to exercise early, so this is the European {state.kind}. "
-                f"Set {wanted} above 0, under the figures."
+                f"Set {wanted} above 0."
             )
         self.warning.notice(" ".join(doubts))
         self.notes.show(
@@ -210,10 +217,16 @@ the European option the same price.
                 about if self.under == "Q" else None,
                 f"The estimated error of the two prices is at most {number(error, 1)}.",
                 f"The paths drawn are picked from {SIMULATED}, so that some meet each fate."
-                if self._function in ("barrier_price", "american_price")
+                if has_fates
                 else None,
             ]
         )
+
+
+def _cannot_pay(terms: dict[str, Any]) -> bool:
+    if terms["kind"] == "call":
+        return terms["strike"] >= terms.get("upper", math.inf)
+    return terms["strike"] <= terms.get("lower", 0)
 
 
 def _is_ever_exercised(boundary: pd.Series, maturity: float) -> bool:
@@ -229,11 +242,3 @@ def _spots(terms: dict[str, Any], volatility: float) -> np.ndarray:
         [terms[side] for side in ("lower", "upper") if side in terms], [1 - 1e-6, 1 + 1e-6]
     )
     return np.union1d(spots, edges[(spots[0] < edges) & (edges < spots[-1])])
-
-
-@functools.cache
-def _example() -> tuple[bg.Calibration, str, Any]:
-    """What the Market page opens on, for a visitor who has not been there."""
-    source = ChainSource.synthetic()
-    calibration = bg.calibrate(source.chain)
-    return calibration, f"bg.calibrate({source.code})", calibration.table.index[2]

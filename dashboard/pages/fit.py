@@ -105,14 +105,7 @@ exactly when $$\alpha^+ = \alpha^-$$.
         if changed != {"shape_sum"}:
             self._draw(own)
         self.limit.show(figures.normal_limit(own, self.shape_sum))
-        self.readout.show(
-            {
-                "Log-likelihood of the fit": f"{fit.loglik:,.3f}".replace("-", "−"),
-                OWN_LIKELIHOOD: self._canvas.log_likelihood(own),
-                "AIC": f"{fit.aic:,.1f}".replace("-", "−"),
-                "BIC": f"{fit.bic:,.1f}".replace("-", "−"),
-            }
-        )
+        self._show_likelihoods(own)
         self.related.show([_variance_gamma_note(own)])
         for name, slider in self.sliders.items():
             fitted, (low, high) = getattr(fit.law, name), state.param[name].bounds
@@ -161,7 +154,7 @@ exactly when $$\alpha^+ = \alpha^-$$.
             figures.grid_for(self._returns, tails=self.axis == "log"),
             figures.grid_for(self._returns)[::3],  # a cdf is smooth, and costs the most
             figures.levy_grid(state.fit.law),
-            state.fit.loglik,
+            state.fit_loglik,
         )
         self._show_estimates()
         self.qq.show(figures.qq(self._returns, self._laws))
@@ -177,6 +170,22 @@ exactly when $$\alpha^+ = \alpha^-$$.
         self.density.show(figures.density(returns, laws, log=self.axis == "log", title=title))
         self.cdf.show(figures.cdf(returns, laws))
         self.levy.show(figures.levy_density({"Bilateral Gamma": self.state.fit.law, OWN: own}))
+
+    def _show_likelihoods(self, own: bg.BilateralGamma) -> None:
+        fit, score = self.state.fit, self._canvas.log_likelihood
+        if self.state.fit_is_foreign:  # its own figures are of other returns
+            self.readout.show(
+                {"Log-likelihood of the loaded law": score(fit.law), OWN_LIKELIHOOD: score(own)}
+            )
+            return
+        self.readout.show(
+            {
+                "Log-likelihood of the fit": f"{fit.loglik:,.3f}".replace("-", "−"),
+                OWN_LIKELIHOOD: score(own),
+                "AIC": f"{fit.aic:,.1f}".replace("-", "−"),
+                "BIC": f"{fit.bic:,.1f}".replace("-", "−"),
+            }
+        )
 
     def _show_estimates(self) -> None:
         state, fit = self.state, self.state.fit

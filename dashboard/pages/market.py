@@ -89,7 +89,7 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
         self.surface, self.variance = Plot(25), Plot(25)
         self.residuals, self.density = Plot("short"), Plot("short")
         self.shapes, self.rates = Plot(), Plot()
-        self.fits = Table("By expiry (errors in volatility points)", "calibration")
+        self.fits = Table("By expiry (shapes per year, errors in volatility points)", "calibration")
         self.arbitrage = Table("Calendar arbitrage: the worst case at each expiry", "arbitrage")
         self.models = Table("All quotes (errors in volatility points)", "models")
         self.counts = Table("What became of the quotes", "quotes")
@@ -213,6 +213,9 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
         tables.show_counts(self.counts, calibration)
         tables.show_forwards(self.forwards, calibration)
         self._draw_expiry()
+        # The law is written out, since the Data page may have another by the time this is run.
+        code = self._code(source.code, f"bg.{settings.get('historical')!r}")
+        self.state.calibration = calibration, code
 
     def _draw_expiry(self) -> None:
         calibration, state = self.calibration, self.state
@@ -257,9 +260,6 @@ wherever the total variance $$\sigma^2 T$$ falls with $$T$$ at a fixed $$K/F$$.
             ]
         )
         self._warn(calibration, history)
-        # The law is written out, since the Data page may have another by the time this is run.
-        code = self._code(self._shown_source.code, f"bg.{self._settings.get('historical')!r}")
-        state.calibration = calibration, code, expiry
 
     def _warn(self, calibration: bg.Calibration, history: str) -> None:
         """What a reader must not miss goes above the figure."""

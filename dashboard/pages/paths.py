@@ -94,7 +94,8 @@ Clustered paths come from GARCH with bilateral Gamma shocks, whose equation is o
             [
                 f"{min(self.shown, self.paths):,} of the {self.paths:,} paths are drawn"
                 + (", each thinned to its outline" if self.steps > figures.PATH_POINTS else "")
-                + ". The histogram uses them all. The option and λ are those of the Pricing page, "
+                + f", from the data's first price, {number(observed[0])}. The histogram uses all.",
+                "The option and λ are those of the Pricing page, "
                 f"and its Monte Carlo price takes {self.paths:,} draws at maturity under Qλ.",
                 "At this λ the price comes from outcomes too rare to be drawn, so the Monte Carlo "
                 "figure and its error are both far too small."

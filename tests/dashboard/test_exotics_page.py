@@ -3,8 +3,10 @@ import io
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import bgamma_core as bg
 import bgamma_dashboard
 from bgamma_dashboard.pages.exotics import ExoticsPage
 
@@ -59,8 +61,31 @@ def test_the_script_prints_the_prices_on_screen(under):
         assert np.isclose(printed, reading(page, label), rtol=3e-4).any(), label
 
 
+def test_the_markets_law_is_that_of_the_nearest_expiry_and_offers_its_terms():
+    page = ExoticsPage(contract="digital", under="market")
+    light = bg.BilateralGamma(alpha_plus=30, lambda_plus=60, alpha_minus=30, lambda_minus=50)
+    market = {"spot": 80, "rate": 0.04, "dividend": 0.01}
+    chains = (
+        bg.synthetic_chain(days=[20], **market),
+        bg.synthetic_chain(light, days=[146], **market),
+    )
+    quotes = pd.concat([chain.quotes for chain in chains])
+    page.state.apply(calibration=(bg.calibrate(bg.OptionChain(quotes, 80, "2025-01-03")), ""))
+    page._use_chain_terms()
+    quoted = bg.call_price(light, 80, 80, 100 / 252, 0.04, 0.01)
+    assert reading(page, "European call") == pytest.approx(quoted, rel=1e-3)
+    assert "No quote supports" not in page.warning.text
+    assert page.change(maturity=1.0) and "at 20 calendar days" in page.warning.text
+    assert "No quote supports" in page.warning.text
+
+
+def test_a_knock_out_that_cannot_pay_says_so():
+    page = bgamma_dashboard.page("exotics", strike=6000.0, dates=5)
+    assert reading(page, "With jumps") == 0 and "beyond the barrier" in page.warning.text
+
+
 def test_a_page_that_failed_elsewhere_hides_its_old_results_and_can_be_mended():
-    page = ExoticsPage(dates=2)
+    page = ExoticsPage(contract="digital")
     page.state.apply(lam=1.5)
     assert page.message.is_error and "outdated" in page.root.html
     assert page.change(strike=5200.0) and page.message.is_error

@@ -132,9 +132,9 @@ def test_a_saved_calibration_opens_as_it_was_until_a_setting_changes(capsys, tmp
 
 @pytest.mark.parametrize("mode", ["sato", "lambda"])
 def test_other_pages_get_the_calibration_and_code_that_stands_alone(page, mode):
-    assert page.change(mode=mode, expiry=2)
-    calibration, code, expiry = page.state.calibration
-    assert calibration is page.calibration and expiry == pd.Timestamp("2025-01-31")
+    assert page.change(mode=mode)
+    calibration, code = page.state.calibration
+    assert calibration is page.calibration
     assert eval(code, {"bg": bg}).laws == calibration.laws
     assert ("Sato exponent" in page.notes.html) == (mode == "sato")
 

@@ -12,6 +12,7 @@ from bgamma_dashboard import link, pages
 from bgamma_dashboard.app import App
 from bgamma_dashboard.components import File
 from bgamma_dashboard.components.text import number, to_csv
+from bgamma_dashboard.figures.style import log_ticks
 from bgamma_dashboard.report import build_report
 
 
@@ -113,6 +114,47 @@ def test_the_report_keeps_markup_in_names_as_text():
     report = build_report([app.pages["data"], app.page("fit")])
     assert "&lt;marquee&gt;" in report and "<marquee>" not in report
     assert "&lt;blink&gt;" in report and "<blink>" not in report
+
+
+def test_the_report_states_each_pages_settings():
+    app = App({"page": "exotics", "contract": "asian", "dates": "4", "dividend": "2"})
+    page = app.pages["exotics"]
+    still = page.root.render(still=True)
+    assert all(
+        text in still for text in ("Contract: Asian, arithmetic", "a year): 2 ·", "Dates: 4")
+    )
+    assert "Rebate" not in still and "Contract:" not in page.root.html
+
+
+def test_a_chosen_lambda_outlasts_a_new_rate_and_is_not_dropped_in_silence():
+    page = App({"page": "data", "lam": "101"}).pages["data"]
+    assert page.change(rate=1.0) and page.state.lam == 101 and not page.message.text
+    assert page.change(start="1997-01-01") and page.state.lam is None
+    assert "back at the entropy minimum" in page.message.text
+
+
+def test_a_fit_of_other_returns_is_named_and_scored_on_those_in_view():
+    page = App({}).pages["fit"]
+    page._load_fit(File("same.json", bg.fit(bg.load_dax()).to_json().encode()))
+    assert "The loaded fit is to" not in page.root.html
+    other = bg.fit(pd.Series(bg.PAPER_LAW.rvs(300, rng=1), name="<synthetic>"))
+    page._load_fit(File("other.json", other.to_json().encode()))
+    assert "300 returns of &lt;synthetic&gt;" in page.root.html
+    expected = f"{other.law.logpdf(bg.load_dax().returns).sum():,.3f}"
+    assert list(page.readout.values.values()) == [expected, expected]
+
+
+def test_a_saved_result_in_the_wrong_place_is_called_what_it_is():
+    saved = bg.fit(bg.load_dax()).to_json()
+    with pytest.raises(bg.ReadError, match="a saved fit, not a table"):
+        bg.read_prices(saved)
+    with pytest.raises(bg.DataError, match="not a saved calibration, but a saved fit"):
+        bg.Calibration.from_json(saved.encode())
+
+
+def test_ticks_of_a_log_axis_are_round():
+    assert log_ticks(0.25, 1.2) == [0.3, 0.5, 0.7, 1]
+    assert log_ticks(0.55, 0.95) == [0.6, 0.7, 0.8, 0.9]
 
 
 @pytest.mark.parametrize(
