@@ -17,6 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from browser_tools import Visitor, chromium, serving
 
 from bgamma_dashboard import pages
+from bgamma_dashboard.web import idle
 
 BARE_PAGE = """
 import bokeh.plotting, panel
@@ -123,10 +124,12 @@ def measure(browser: Any, bare: str, server: Any) -> None:
         print(f"  over half of its track: {frames_a_second(visitor, 'λ', 0.5):.0f}")
         with server.paused():
             print(f"  with the server paused: {frames_a_second(visitor, 'λ'):.0f}")
+        visitor.page.wait_for_timeout(2000 * idle.QUIET_FOR)  # as while a lecturer talks
         for name in pages.MORE:
             print(f"opening {name}: {switching(visitor, name) / unit:.2f}×")
-    with opened(browser, f"{server.url}?page=fit") as (visitor, _):
-        print(f"opening risk, for a later visitor: {switching(visitor, 'risk') / unit:.2f}×")
+    # Only the whole sample's results are worked out in advance.
+    with opened(browser, f"{server.url}?page=fit&start=1996-01-03") as (visitor, _):
+        print(f"opening risk on other data: {switching(visitor, 'risk') / unit:.2f}×")
     with opened(browser, f"{server.url}?page=pricing", 1920, 1080) as (visitor, _):
         boxes = [figure["box"] for figure in visitor.figures()]
         area = sum(box["width"] * (min(box["bottom"], 1080) - box["top"]) for box in boxes)

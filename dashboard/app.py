@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -19,6 +19,7 @@ from .reading import Reader
 from .reading.form import MAX_KEPT
 from .report import build_report
 from .state import Source, State
+from .web import idle
 from .web.part import tag
 from .web.screen import Screen
 from .web.visit import ARRIVALS, Visit, view_of
@@ -61,6 +62,8 @@ class App(Viewer):
         self.visit = Visit(self)
         # The page is worked out while the browser is still loading its scripts.
         self.visit.run(self._follow_link, ARRIVALS)
+        if self.visit.document:
+            _prepare_the_sample()
 
     @cached_property
     def state(self) -> State:
@@ -273,6 +276,16 @@ class _Sheets(Part):
             for name in self._names
         )
         return tag("main", *sheets, id=self.id)
+
+
+@cache
+def _prepare_the_sample() -> None:
+    """Open the slowest pages once, so that their imports and shared results wait for a visitor."""
+
+    def open_page(name: str) -> None:
+        pages.page_class(name)(State())
+
+    idle.start([partial(open_page, name) for name in ("risk", "market", "compare", "paper")])
 
 
 def _unusable(names: list[str]) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from html import escape
 from typing import Any
 
+from ..web import idle
 from ..web.part import Part, tag
 from ..web.visit import Visit
 from .controls import Button
@@ -54,7 +55,7 @@ class Task(Part):
 
         def progress(fraction: float) -> None:
             nonlocal last_report
-            if stop.is_set() or (visit and visit.is_over):
+            if stop.is_set() or (visit.is_over if visit else idle.must_give_way()):
                 raise _Cancelled
             if visit and time.monotonic() - last_report > _REPORT_EVERY:
                 last_report = time.monotonic()

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 import panel as pn
 
-from . import assets
+from . import assets, idle
 from .part import Download, Part
 
 # Threads share one core, so more of them would only starve the event loop. A class that arrives
@@ -60,6 +60,7 @@ class Visit:
 
     def run(self, job: Callable[[], object], lane: Executor = _EVENTS) -> None:
         """Do ``job`` after this visitor's earlier ones, then bring the browser up to date."""
+        idle.note_action()
         with self._lock:
             self._jobs.append(job)
             if self._is_working:
