@@ -9,6 +9,7 @@ import time
 import timeit
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -103,13 +104,11 @@ def pricing() -> None:
         return 5000 * stats.norm.cdf(d1) - strikes * stats.norm.cdf(d1 - spread)
 
     for maturity in (0.01, 0.1, 1, 5, 20, 100, 750, 5000):
-        own = seconds(lambda t=maturity: bg.call_price(Q, 5000, strikes, t), 200)
-        report(
-            f"100 strikes, {maturity:g} days",
-            own,
-            "Black–Scholes with scipy.stats",
-            seconds(lambda t=maturity: black_scholes(t), 200),
-        )
+        ours = partial(bg.call_price, Q, 5000, strikes, maturity)
+        theirs = partial(black_scholes, maturity)
+        # In turns, since the machine's speed drifts from one moment to the next.
+        own, baseline = np.min([(seconds(ours, 20), seconds(theirs, 20)) for _ in range(50)], 0)
+        report(f"100 strikes, {maturity:g} days", own, "Black–Scholes with scipy.stats", baseline)
 
 
 def reading() -> None:

@@ -20,12 +20,13 @@ from scipy import integrate
 
 import bgamma_core as bg
 
-pytestmark = pytest.mark.sweep
-
-# Random rates and tails are more extreme than any market's, which the checks of units remark on.
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(looks like a year's|has a deviation of):bgamma_core.InputWarning"
-)
+pytestmark = [
+    pytest.mark.sweep,
+    # Random rates and tails are more extreme than any market's, as the checks of units remark.
+    pytest.mark.filterwarnings(
+        "ignore:.*(looks like a year's|has a deviation of):bgamma_core.InputWarning"
+    ),
+]
 ROWS = list(reference_rows())
 # Under 60 comparisons at this many standard errors fail by chance once in 2,500 runs.
 STANDARD_ERRORS = 4.5
