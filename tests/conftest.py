@@ -18,7 +18,7 @@ def pytest_collection_modifyitems(items):
         if path.is_relative_to(TESTS / "browser"):
             item.add_marker(pytest.mark.browser)
         if "corpus" in item.fixturenames:
-            item.add_marker(pytest.mark.sweep)
+            item.add_marker(pytest.mark.slow)
         if path.is_relative_to(TESTS / "core") and not path.is_relative_to(TESTS / "core/reading"):
             # Every test of the mathematics thereby shows that sound input raises no warning.
             item.add_marker(

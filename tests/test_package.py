@@ -16,6 +16,7 @@ import bgamma_core as bg
 ROOT = Path(__file__).parents[1]
 
 
+@pytest.mark.slow
 def test_the_library_loads_no_plotting_or_network_library():
     code = "import sys, bgamma_core as bg; bg.fit(bg.load_dax()); print(*sys.modules)"
     loaded = subprocess.run(
@@ -62,6 +63,7 @@ def test_every_public_name_is_in_the_manual():
     assert [name for name in bg.__all__ if not re.search(rf"`{name}\b", manual)] == []
 
 
+@pytest.mark.slow
 def test_the_examples_in_docstrings_are_true():
     modules = [
         importlib.import_module(found.name)
@@ -73,6 +75,7 @@ def test_the_examples_in_docstrings_are_true():
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/exotics.md"])
+@pytest.mark.slow
 def test_the_examples_in_the_manual_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(

@@ -14,7 +14,7 @@ from bgamma_dashboard import link, pages
 from bgamma_dashboard.components import Message, Plot, Slider
 from bgamma_dashboard.state import State
 
-pytestmark = pytest.mark.sweep
+pytestmark = pytest.mark.slow
 
 FILES = awkward_files()
 QUICK = {

@@ -50,6 +50,7 @@ def test_it_opens_on_a_chain_labelled_synthetic(page, capsys):
     assert page.min_price == 0.015 and "No quote is left" in page.message.text
 
 
+@pytest.mark.slow
 def test_lambda_follows_the_history_and_its_unit(page, capsys):
     assert page.change(mode="lambda")
     assert page.calibration.law().alpha_plus == pytest.approx(252 * page.state.p.alpha_plus)
@@ -59,6 +60,7 @@ def test_lambda_follows_the_history_and_its_unit(page, capsys):
     assert page.calibration.law().alpha_plus == pytest.approx(52 * page.state.p.alpha_plus)
 
 
+@pytest.mark.slow
 def test_a_file_is_asked_for_what_it_lacks(page, capsys, tmp_path, monkeypatch):
     loader, content = page.loader.reader, csv(CHAIN.quotes[CHAIN.quotes["kind"] == "call"])
     loader.read(File("<b>.csv", content))
@@ -91,6 +93,7 @@ def test_a_choice_is_offered_and_a_bad_file_changes_nothing(page):
     assert page.readout.values["Chain"] == "B"
 
 
+@pytest.mark.slow
 def test_arbitrage_is_reported_and_the_additive_surface_removes_it(page):
     heavy = bg.BilateralGamma(alpha_plus=2, lambda_plus=5, alpha_minus=4, lambda_minus=11)
     chains = bg.synthetic_chain(heavy, days=[28]), bg.synthetic_chain(days=[42])
@@ -113,6 +116,7 @@ def test_arbitrage_is_reported_and_the_additive_surface_removes_it(page):
     assert saved.mode == "additive" and saved.laws == page.calibration.laws
 
 
+@pytest.mark.slow
 def test_a_saved_calibration_opens_as_it_was_until_a_setting_changes(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     saved = bg.calibrate(CHAIN, "surface", moneyness=0.1)
@@ -131,6 +135,7 @@ def test_a_saved_calibration_opens_as_it_was_until_a_setting_changes(capsys, tmp
 
 
 @pytest.mark.parametrize("mode", ["sato", "lambda"])
+@pytest.mark.slow
 def test_other_pages_get_the_calibration_and_code_that_stands_alone(page, mode):
     assert page.change(mode=mode)
     calibration, code = page.state.calibration
@@ -161,6 +166,7 @@ def test_each_shade_of_the_surface_holds_the_volatilities_of_its_label(mode):
         assert len(vols) and vols.between(least, min(most, default=np.inf)).all()
 
 
+@pytest.mark.slow
 def test_a_ticker_comes_from_the_link_or_the_form():
     with fake_options():
         page = MarketPage(symbol="xyz")
@@ -188,6 +194,7 @@ def test_figures_show_the_calibration_in_per_cent():
     assert mean == pytest.approx(100 * 252 * 91 / 365 * daily.mean(), rel=0.005)
 
 
+@pytest.mark.slow
 def test_figures_of_three_prices_without_spreads():
     quotes = CHAIN.quotes.query("kind == 'call' and maturity < 0.1 and 101 < strike < 107")
     result = bg.calibrate(bg.OptionChain(quotes.drop(columns=["bid", "ask"]), 100, "2025-01-03"))

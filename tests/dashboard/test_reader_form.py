@@ -94,6 +94,7 @@ def test_an_error_names_the_control_and_no_keyword(kind, content, label):
     assert not re.search(r"\w_\w|\w=|\b[Pp]ass\b", text), text
 
 
+@pytest.mark.slow
 def test_a_workbook_is_read_in_another_process_which_may_die_or_be_cancelled(monkeypatch):
     file = io.BytesIO()
     bg.load_dax().prices.to_excel(file)
@@ -109,7 +110,7 @@ def test_a_workbook_is_read_in_another_process_which_may_die_or_be_cancelled(mon
         worker.read(*request, lambda _: None)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_the_reading_process_starts_no_other(monkeypatch, tmp_path):
     script = tmp_path / "childless.py"
     script.write_text(
@@ -129,7 +130,7 @@ def test_a_small_gzip_file_is_read_apart_too(monkeypatch):
         worker.read("read_prices", gzip.compress(price_file(RETURNS)), "a", {}, lambda _: None)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
 def test_a_workbook_of_ten_gigabytes_ends_only_the_reading_process(page):
     content = xlsx('<row><c t="s"><v>0</v></c></row>' * 10_000, shared="x" * 1_000_000)

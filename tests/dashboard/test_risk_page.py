@@ -24,6 +24,7 @@ def layer_of(plot, label):
     return next(layer for layer in plot.figure if layer.label == label)
 
 
+@pytest.mark.slow
 def test_the_dax_shows_where_the_model_fails_and_what_garch_makes_of_it(page):
     verdicts = page.verdicts
     assert "fails Kupiec" in verdicts.verdict.html
@@ -38,6 +39,7 @@ def test_the_dax_shows_where_the_model_fails_and_what_garch_makes_of_it(page):
     assert page.losses.table.frame.iloc[3, 1] == pytest.approx(100 * bg.value_at_risk(garch))
 
 
+@pytest.mark.slow
 def test_marks_table_and_script_agree_without_a_refit(page, capsys):
     fits = [page.steps.results[name] for name in ("rolling", "garch", "windows")]
     assert page.change(level=95.0, horizon=2, marked="GARCH Student t", shown="loss")
@@ -51,6 +53,7 @@ def test_marks_table_and_script_agree_without_a_refit(page, capsys):
         assert f"{value:.6f}" in printed
 
 
+@pytest.mark.slow
 def test_visitors_share_the_results_of_the_sample_and_of_nothing_else():
     def fits(state):
         return risk.RiskPage(state, step=500, garch=False).steps.results["rolling"]
@@ -76,6 +79,7 @@ def test_the_value_at_risk_has_an_interval_or_the_reason_why_not():
 
 
 @pytest.mark.parametrize(("level", "horizon"), [(50.0, 1), (99.999, 1000)])
+@pytest.mark.slow
 def test_extreme_settings_are_drawn(page, level, horizon):
     assert page.change(level=level, horizon=horizon)
     tests, losses = page.verdicts.table.frame, page.losses

@@ -21,7 +21,7 @@ from scipy import integrate
 import bgamma_core as bg
 
 pytestmark = [
-    pytest.mark.sweep,
+    pytest.mark.slow,
     # Random rates and tails are more extreme than any market's, as the checks of units remark.
     pytest.mark.filterwarnings(
         "ignore:.*(looks like a year's|has a deviation of):bgamma_core.InputWarning"
@@ -146,7 +146,7 @@ def test_the_published_american_put_under_variance_gamma():
     assert found == pytest.approx(35.53, abs=0.01)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_an_american_limit_that_pauses_before_it_settles():
     # Beside the boundary, the extrapolations from 32 and from 64 dates agree by chance.
     terms = {"spot": 83.58485, "strike": 100, "maturity": 250, "rate": 4e-4, "kind": "put"}

@@ -63,6 +63,7 @@ def test_batches_add_up_to_the_plain_average_in_bounded_memory():
     assert found == pytest.approx(bg.Estimate.of(draws), rel=1e-12)
 
 
+@pytest.mark.slow
 def test_the_seed_alone_decides_the_result():
     def price(**options):
         highest = methodcaller("max", axis=1)

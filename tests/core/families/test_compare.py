@@ -6,7 +6,7 @@ import bgamma_core as bg
 from bgamma_core._families import rivals
 from bgamma_core._families.distances import integral_distances
 
-pytestmark = pytest.mark.sweep
+pytestmark = pytest.mark.slow
 
 # Kolmogorov, L¹, L² and log-likelihood on the DAX sample, from a separate computation.
 SAMPLE = {

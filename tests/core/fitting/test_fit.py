@@ -75,7 +75,7 @@ def test_standard_errors_are_those_of_a_numerical_hessian(options):
     np.testing.assert_allclose(fit.stderr, errors, rtol=1e-3)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_95_percent_intervals_cover_about_95_percent():
     rng, truth = np.random.default_rng(0), np.array(dataclasses.astuple(bg.PAPER_LAW))
     intervals = [bg.fit(bg.PAPER_LAW.rvs(750, rng)).conf_int() for _ in range(400)]

@@ -35,7 +35,7 @@ def test_the_mean_has_the_error_of_a_sample_mean(shape):
     assert (mean.lower, mean.upper) == pytest.approx(stats.norm.interval(0.95, *mean[:2]))
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_intervals_cover_the_truth_as_often_as_they_say():
     def figures(law):
         q = bg.martingale_law(law)

@@ -63,7 +63,7 @@ def stop_midway(fraction):
         raise Stop
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_any_executor_gives_the_same_results_even_after_a_cancellation(serial, executor):
     with pytest.raises(Stop):
         WORK["bootstrap"](executor=executor, progress=stop_midway)

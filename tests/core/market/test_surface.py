@@ -71,7 +71,7 @@ def test_an_additive_process_comes_back(additive):
     assert additive.sato_exponent is None
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "laws",
     [

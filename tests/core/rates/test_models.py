@@ -56,7 +56,7 @@ def test_the_two_checked_prices():
         (law_of(1e9, 1e5, 2e8, 3e4), 0.05, 0.01, 80, 200),
     ],
 )
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_bond_prices_match_quadrature(law, sigma, a, t, T):
     exact = np.exp(log_price_by_quadrature(law, sigma, a, t, T))
     assert bg.VasicekHJM(law, sigma, a).bond_price(t, T, 0) == pytest.approx(

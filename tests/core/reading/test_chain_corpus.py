@@ -8,7 +8,7 @@ import pytest
 
 import bgamma_core as bg
 
-pytestmark = pytest.mark.sweep
+pytestmark = pytest.mark.slow
 
 SPOT_IS_MISSING = ("tidy", "eurex")
 

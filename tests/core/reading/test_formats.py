@@ -252,6 +252,7 @@ def test_a_page_without_closing_tags_is_not_nested():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
+@pytest.mark.slow
 def test_a_workbook_of_ten_gigabytes_leaves_the_process_alive():
     content = xlsx('<row><c t="s"><v>0</v></c></row>' * 10_000, shared="x" * 1_000_000)
     script = (

@@ -17,7 +17,7 @@ from bgamma_core._reading.cells.dates import parse_clock, parse_dates
 from bgamma_core._reading.cells.numbers import parse_numbers
 from bgamma_core._reading.cells.tenors import parse_tenor
 
-pytestmark = pytest.mark.sweep
+pytestmark = pytest.mark.slow
 
 ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", 120)), os.environ.get("FUZZ_SEED", "0")
 FILES = sorted((Path(__file__).parent / "synthetic").iterdir())

@@ -12,7 +12,7 @@ import xlwt
 
 import bgamma_core as bg
 
-pytestmark = pytest.mark.sweep
+pytestmark = pytest.mark.slow
 
 LANGUAGES = [
     (["Date", "Open", "Close", "Volume"], ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"]),

@@ -151,6 +151,7 @@ def test_a_file_of_many_blocks():
     assert "(line 54323)" in " ".join(history.notes)
 
 
+@pytest.mark.slow
 def test_importing_loads_no_network_or_workbook_library():
     heavy = {"yfinance", "requests", "curl_cffi", "python_calamine"}
     script = f"import sys, bgamma_core; bgamma_core.load_dax(); print(*{heavy} & set(sys.modules))"

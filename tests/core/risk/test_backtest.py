@@ -51,6 +51,7 @@ def test_garch_forecasts_are_those_of_separate_fits(dax, result):
             assert frame.loc[day:, method].to_numpy() == pytest.approx(expected, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_later_data_and_the_executor_change_no_forecast(dax, result):
     # A new future of another length and scale, with zeros in it, from the middle of a refit.
     changed = pd.concat([dax[:280], 8 * dax[280:330] * np.r_[1, np.tile([1] * 6 + [0], 7)]])
@@ -169,6 +170,7 @@ def test_a_window_that_cannot_be_fitted_is_left_out_and_explained(dax):
     assert result.table.n.tolist() == [70, 70] and "1 could not be fitted" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_shocks_beyond_the_model_are_noted():
     returns = bg.PAPER_LAW.at(0.2).rvs(200, rng=1)
     result = bg.backtest(returns, window=199, methods="GARCH bilateral Gamma")

@@ -46,7 +46,7 @@ def test_the_quantile_loss_and_its_test_agree_with_a_regression():
     )
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_right_forecasts_are_rejected_one_time_in_twenty(monkeypatch):
     monkeypatch.setattr(verdicts, "_DRAWS", 199)  # a Monte Carlo test is exact with any number
     rates = rejection_rates(1000, 0.975, 300, rng=1)

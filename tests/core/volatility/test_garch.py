@@ -75,6 +75,7 @@ def test_the_next_period_is_exact(garch):
         bg.value_at_risk(garch, horizon=10)
 
 
+@pytest.mark.slow
 def test_simulated_horizons_and_their_errors_are_right(garch):
     """With a constant variance the sum of the returns has an exact law."""
     params = garch.params.copy()
@@ -124,6 +125,7 @@ def test_censored_zeros_stay_in_the_likelihood(dax, garch):
     assert fit.loglik - fit.n_zeros * np.log(1e-3) == pytest.approx(garch.loglik, abs=1)
 
 
+@pytest.mark.slow
 def test_limits_are_explained():
     flat = bg.fit_garch(np.random.default_rng(1).uniform(-0.01, 0.01, 300))
     assert all(text in " ".join(flat.notes) for text in ("rough", "little clustering", "extreme"))
@@ -162,6 +164,7 @@ def test_peaked_shocks_reach_a_maximum(peaked):
     assert max(model.fix(each).loglikelihood for each in allowed) < fit.loglik + 1e-6
 
 
+@pytest.mark.slow
 def test_rounding_does_not_move_a_peaked_fit(peaked):
     """Another scale changes the last bits, as another number of threads does."""
     returns, _, fit = peaked
