@@ -58,7 +58,9 @@ def test_a_reload_keeps_a_loaded_fit_and_owns_up_to_a_file_that_is_gone(visit):
     visitor.until(lambda: "bgamma-fit" in visitor.page.evaluate("JSON.stringify(sessionStorage)"))
     visitor.page.reload()
     visitor.sees("Mine")
-    visitor.until(lambda: visitor.reading("Log-likelihood of the fit") == f"{saved.loglik:,.3f}")
+    visitor.sees("The loaded fit is to 100 returns")
+    on_all = saved.law.logpdf(RETURNS).sum()
+    assert visitor.reading("Log-likelihood of the loaded law") == f"{on_all:,.3f}"
 
     visitor.page.evaluate("new Promise((r) => indexedDB.deleteDatabase('bgamma').onsuccess = r)")
     visitor.page.reload()
