@@ -112,7 +112,7 @@ class Claim(NamedTuple):
         rows = np.array([(basis(place, k) * values).sum(axis=1) / mesh.width**k for k in range(3)])
         below, above = x < mesh.low - _SLACK * mesh.width, x > mesh.high + _SLACK * mesh.width
         rows[:, below] = self.below(x[below] - mesh.low)
-        rows[:, above] = [[self.above], [0], [0]]
+        rows[0, above], rows[1:, above] = self.above, 0.0
         return rows
 
     def below(self, x: Array) -> Array:

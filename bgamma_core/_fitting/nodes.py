@@ -84,7 +84,7 @@ def _interval(sign: float, logs: Array) -> _Interval:
 
 def _chebyshev_sums(positions: Array) -> Array:
     if len(positions) > 500:
-        return chebyshev.chebvander(positions, _ORDER - 1).sum(axis=0)
+        return chebyshev.chebvander(positions, _ORDER - 1).sum(axis=0, dtype=np.float64)
     # Fewer NumPy calls, which is what costs here: Tₖ(cos φ) is the real part of exp(ikφ).
     turns = positions + 1j * np.sqrt(np.maximum(1 - positions * positions, 0))
     return np.vander(turns, _ORDER, increasing=True).sum(axis=0).real

@@ -11,7 +11,8 @@ def match_sample(x: Array) -> Parameters:
     mean = x.mean()
     centred = x - mean
     squares = centred * centred
-    variance, third, fourth = squares.mean(), squares @ centred / len(x), squares @ squares / len(x)
+    variance = squares.mean()
+    third, fourth = float(squares @ centred) / len(x), float(squares @ squares) / len(x)
     return match_cumulants(mean, variance, third, fourth - 3 * variance**2)
 
 

@@ -25,8 +25,8 @@ def value_by_spot(spots: ArrayLike, values: Mapping[str, ArrayLike], spot: float
     ]
     layers.append(_today(spots, values["Bilateral Gamma"], spot))
     # The European option may be worth many times as much, and then runs off the top.
-    top = max(np.max(values[model]) for model in ("Bilateral Gamma", "Black–Scholes"))
-    highest = max(np.max(each) for each in values.values())
+    peaks = {model: np.asarray(each).max() for model, each in values.items()}
+    top, highest = max(peaks["Bilateral Gamma"], peaks["Black–Scholes"]), max(peaks.values())
     return figure(
         layers, "Value against spot", "Spot", "Value", ylim=padded(0, min(highest, 2 * top), 0.03)
     )
