@@ -41,8 +41,8 @@ class Doubts(Message):
             fit = self._state.fit
             whose = f" of {fit.name[:60]}" if fit.name else ""
             doubts.append(
-                f"The loaded fit is to {fit.n:,} returns{whose}. The data, range or rate on screen "
-                "are others, and everything but that law comes from them."
+                f"The loaded fit is to {fit.n:,} returns{whose}. The data on screen differ from "
+                "those, in series, range or rate. Only the law comes from the file."
             )
         self.notice(" ".join(doubts))
 

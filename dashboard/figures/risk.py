@@ -92,10 +92,11 @@ def exceedances(
     if len(hits) > MOST_MARKED:
         title += f" ({MOST_MARKED:,} worst exceedances marked)"
     color = _style(method)["color"]
+    size = 8 if len(hits) <= 50 else 4  # or the marks of decades would bury the forecasts
     layers = [
         line(*_outline(returns), "Return", color=GREY, line_width=1, alpha=0.55),
         *(line(*_outline(path), name, **_style(name)) for name, path in _ours_on_top(forecasts)),
-        dots(*_points(hits.nsmallest(MOST_MARKED)), "Exceedance", color=color, size=8),
+        dots(*_points(hits.nsmallest(MOST_MARKED)), "Exceedance", color=color, size=size),
     ]
     values = np.r_[returns, forecasts.to_numpy().ravel()]
     ylim = padded(values.min(), values.max())

@@ -106,6 +106,7 @@ def test_a_gamma_that_is_lost_in_its_error_is_nan():
     assert np.isfinite([found.price, found.gamma_error]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [1e-12, 1e-6, 0.01])
 @pytest.mark.parametrize("pricer", [bg.asian_price, bg.american_price])
 @pytest.mark.filterwarnings("ignore::bgamma_core.InputWarning")  # laws no market has
