@@ -164,7 +164,7 @@ def rank_columns(
         is_proven, is_foreign = True in matches, matches == {False}
         # C is a close, but among tickers it is a bank. A fund's NAV may be that of all its shares.
         is_short = len(name) == 1 or (mostly_tickers and len(name) <= 4 and name.isupper())
-        is_huge = bool(min(values) > 1e7)
+        is_huge = bool((values > 1e7).any() and not (values <= 1e7).any())  # Blanks are neither.
         is_weak = max(role, table.role(i)) >= Role.VALUE or is_short or is_huge
         is_weak, rank = is_weak and not is_proven, float(role)
         # Without a telling name, tens of millions are a market value sooner than a price.

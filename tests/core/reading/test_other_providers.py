@@ -50,9 +50,10 @@ def test_averages_and_market_values_are_passed_over(columns):
 
 
 @pytest.mark.parametrize("name", ["Fund value", "Patrimonio"])
-def test_tens_of_millions_give_way_to_a_price(name):
+@pytest.mark.parametrize("first", [0, 3])
+def test_tens_of_millions_give_way_to_a_price(name, first):
     with pytest.warns(bg.InputWarning, match=name):
-        assert_is_close(bg.read_prices(csv({name: 1e5 * OTHER, "Cuota": CLOSE})))
+        assert_is_close(bg.read_prices(csv({name: 1e5 * OTHER[first:], "Cuota": CLOSE})))
 
 
 @pytest.mark.parametrize(
