@@ -45,8 +45,8 @@ class MarketLaw(NamedTuple):
         fitted = self.calibration.table.loc[self.expiry, "maturity"]
         sentence = (
             f"The law is that of {self.calibration.chain.name}, from the Market page, at "
-            f"{365 * fitted:,.0f} calendar days. That is the expiry nearest to this option's, "
-            f"which is {365 * self.years:,.0f} away."
+            f"{365 * fitted:,.0f} calendar days: the expiry nearest to this option's "
+            f"{365 * self.years:,.0f} calendar days."
         )
         is_far = not 1 / _FAR < fitted / self.years < _FAR
         return sentence + " No quote supports it at this maturity." * is_far
